@@ -1,0 +1,647 @@
+"""The emledger command: arguments in, one library call, one renderer.
+
+The library is imported inside commands, so that --help and usage errors are instant.
+"""
+
+import gc
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+import revisions
+
+if TYPE_CHECKING:
+    from ledger import ImportOptions, Ledger, Outcome
+    from revisions import Table
+
+F = TypeVar("F", bound=Callable[..., Any])
+option, argument = click.option, click.argument
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def several(*names: str, metavar: str, help: str) -> Callable[[F], F]:
+    return option(*names, multiple=True, metavar=metavar, help=help)
+
+
+def flag(*names: str, help: str) -> Callable[[F], F]:
+    return option(*names, is_flag=True, help=help)
+
+
+def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
+    def split(
+        context: click.Context, parameter: click.Parameter, given: tuple[str, ...]
+    ) -> dict[str, str]:
+        found = dict(each.replace("＝", "=").partition("=")[::2] for each in given)
+        if len(found) < len(given) or not all(found.values()):
+            raise click.BadParameter(f"write {metavar}, once for each name")
+        return found
+
+    return option(*names, multiple=True, metavar=metavar, callback=split, help=help)
+
+
+def remember(context: click.Context, parameter: click.Parameter, value: str | None) -> None:
+    if value:
+        context.meta[f"emledger.{parameter.name}"] = value
+
+
+def setting(name: str) -> Any:
+    return click.get_current_context().meta.get(f"emledger.{name}")
+
+
+FORMATS = ("table", "csv", "json", "md", "xlsx", "docx", "html")
+PLACE: dict[str, Any] = {"expose_value": False, "callback": remember}
+lang = option(
+    "--lang", type=click.Choice(["en", "ja"]), default="en", help="Language of words and reasons."
+)
+source = several("--source", metavar="ID", help="Only this source, or the sources under this code.")
+year = option(
+    "--year", "--years", metavar="YEARS", help="Only these years: 2000, 1990-2004 or 2000,2005."
+)
+where = pairs(
+    "--where", metavar="DIM=LABEL", help="Only this label, such as agent=alcohol or gas=CO2."
+)
+as_of = option(
+    "--as-of", metavar="CHANGE_OR_TIME", help="As it stood then. Times without an offset are UTC."
+)
+as_sealed = flag("--as-sealed", help="Use the results kept at the seal, without computing.")
+rows = together(
+    year,
+    where,
+    several("--by", metavar="DIM,...", help="Rows by these dimensions. Gas and year always stay."),
+    flag("--detail", help="Every cell, unsummed."),
+    option("--unit", metavar="UNIT", help='Convert, to "kt" or "kt CO2 eq" for example.'),
+)
+sums = together(
+    several("--adds-up", metavar="DIM", help="This imported dimension may be summed."),
+    pairs(
+        "--total", "totals", metavar="DIM=LABEL", help="This label is the total of its dimension."
+    ),
+)
+without = several(
+    "--without", metavar="ID", help="Leave a category out of the total, such as 4 for LULUCF."
+)
+comparing = together(
+    source,
+    rows,
+    flag("--causes", help="Split each difference by cause, and name the changes behind each."),
+    flag("--inputs", help="List the changed values, factors and equations instead."),
+    option(
+        "--tolerance",
+        default="0",
+        metavar="REL",
+        help="Ignore changes up to this share: 0.001 or 0.1%.",
+    ),
+    flag("--all", help="Also unchanged rows, and years that one side lacks."),
+    without,
+    sums,
+    lang,
+)
+draft = option("--submission", required=True, metavar="NAME", help="The draft to change.")
+dry_run = flag("--dry-run", help="Show the events and their effect, and record nothing.")
+writing = together(
+    draft,
+    dry_run,
+    option("--after", type=int, metavar="CHANGE", help="Refuse if the draft has a later change."),
+)
+reasoned = together(
+    option("--reason", required=True, help="Why."),
+    option("--reason-ja", help="The same in Japanese, if --reason is in English."),
+    several(
+        "--reference", "references", metavar="TEXT", help="A document that the change rests on."
+    ),
+)
+jump = option(
+    "--jump", default="50%", show_default=True, help="A year's change that counts as a jump."
+)
+
+
+def kind(default: str) -> Callable[[F], F]:
+    kinds = "new-data, method-improvement, error-correction, new-source, reallocation or new-year"
+    return option(
+        "--kind", default=default, show_default=True, help=f"The kind of reason: {kinds}."
+    )
+
+
+def output(*more: str) -> Callable[[F], F]:
+    return together(
+        option(
+            "--format",
+            type=click.Choice([*FORMATS, *more]),
+            help="Default: by --output, else table.",
+            **PLACE,
+        ),
+        option("--output", "-o", metavar="FILE", help="Write to a file.", **PLACE),
+    )
+
+
+def reading(prefix: str) -> Callable[[F], F]:
+    return together(
+        option("--into", metavar="QUANTITY", help="The table holds this quantity, not emissions."),
+        option(
+            "--role",
+            type=click.Choice(["activity", "factor", "emission"]),
+            help="For a new quantity.",
+        ),
+        flag("--partial", help="Remove nothing that the file lacks."),
+        several("--sheet", "sheets", metavar="NAME", help="Read this sheet."),
+        option(
+            "--table", type=click.IntRange(1), metavar="N", help="Read the Nth table of the sheet."
+        ),
+        option("--range", metavar="A1:H20", help="Read these cells."),
+        option("--encoding", metavar="NAME", help="Such as utf-8, cp932 or cp1252."),
+        option("--delimiter", metavar="SIGN", help="comma, semicolon, tab or any one sign."),
+        option(
+            "--decimal", type=click.Choice(["point", "comma", ".", ","]), help="The decimal mark."
+        ),
+        several("--missing", metavar="TEXT", help="A further mark for no data."),
+        pairs(
+            "--column",
+            "columns",
+            metavar="HEADING=ROLE",
+            help=(
+                "year, value, unit, gas, source, name, ignore, "
+                "or a dimension. HEADING may be a letter."
+            ),
+        ),
+        flag("--fill-down", help="An empty label is the one above it."),
+        pairs("--only", metavar="DIM=LABEL", help="Read only the rows with this label."),
+        option(
+            f"--{prefix}unit", "file_unit", metavar="UNIT", help="The unit of the file's values."
+        ),
+        option("--gas", metavar="GAS", help="The gas, if the file names none."),
+        option(
+            f"--{prefix}source",
+            "file_source",
+            metavar="ID",
+            help="The source, if the file names none.",
+        ),
+        option(
+            f"--{prefix}year", "file_year", metavar="YEAR", help="The year, if the file names none."
+        ),
+        pairs(
+            "--label",
+            "labels",
+            metavar="DIM=LABEL",
+            help="A label for every row, such as party=JP.",
+        ),
+        several("--memo", metavar="ID", help="Keep this category out of sums."),
+        pairs("--rename", metavar="OLD=NEW", help="A category has a new code or name."),
+        option("--gwp", metavar="SET", help="SAR, TAR, AR4, AR5 or AR6."),
+        option("--options", "saved", metavar="FILE", help="Start from saved options."),
+        option("--save-options", metavar="FILE", help="Save the options for next year's file."),
+    )
+
+
+class Command(click.Command):
+    """Takes --ledger and --author after its name too, and ends a refusal with exit status 1."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        free = sorted({"ledger", "author"} - {each.name for each in self.params})
+        self.params += [click.Option([f"--{name}"], hidden=True, **PLACE) for name in free]
+
+    def invoke(self, context: click.Context) -> None:
+        from revisions.render.console import attended
+
+        with attended():
+            super().invoke(context)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@option(
+    "--ledger",
+    envvar="EMLEDGER_LEDGER",
+    default="emledger.db",
+    show_default=True,
+    metavar="PATH_OR_URL",
+    help="A file or a postgresql:// address; also EMLEDGER_LEDGER.",
+    **PLACE,
+)
+@option(
+    "--author",
+    metavar="NAME",
+    help="Who makes the change; also EMLEDGER_AUTHOR, else the login name.",
+    **PLACE,
+)
+@click.version_option(package_name="emledger")
+def emledger() -> None:
+    """An audit and revision ledger for emission inventories.
+
+    Try 'emledger demo', or 'emledger compare last-year.xlsx this-year.xlsx'.
+    """
+
+
+emledger.command_class = Command
+
+
+def book() -> "Ledger":
+    from ledger import Ledger
+
+    return Ledger(setting("ledger"), author=setting("author"))
+
+
+def show(table: "Table") -> None:
+    from revisions.render import console
+
+    console.show(table, setting("format"), setting("output"))
+
+
+def tell(outcome: "Outcome", dry_run: bool) -> None:
+    from revisions.render import console
+
+    console.tell(outcome, dry_run, setting("format"), setting("output"))
+
+
+def say(text: str) -> None:
+    from revisions.render import console
+
+    console.say(text)
+
+
+def with_reason(given: dict[str, Any]) -> dict[str, Any]:
+    japanese = given.pop("reason_ja")
+    return given | ({"reason": {"en": given["reason"], "ja": japanese}} if japanese else {})
+
+
+def import_options(given: dict[str, Any], *shared: str) -> "ImportOptions":
+    """Take the options for reading a file out of a command's arguments."""
+    from ledger import ImportOptions
+
+    saved, target = given.pop("saved"), given.pop("save_options")
+    chosen = {name: given.pop(f"file_{name}") for name in ("unit", "source", "year")}
+    chosen |= {
+        name: given.pop(name)
+        for name in ImportOptions.model_fields
+        if name in given and name not in (*chosen, *shared)
+    }
+    chosen |= {"remove": "nothing" if given.pop("partial") else None}
+    chosen["decimal"] = {".": "point", ",": "comma"}.get(chosen["decimal"], chosen["decimal"])
+    options = (ImportOptions.load(saved) if saved else ImportOptions()).model_copy(
+        update={name: value for name, value in chosen.items() if value}
+    )
+    if target:
+        options.save(target)
+    return options
+
+
+@emledger.command()
+@argument("directory", default="emledger-demo")
+def demo(directory: str) -> None:
+    """Build an example ledger, and show a recalculation and its change log."""
+    from revisions.tour import tour
+
+    for part in tour("japan-nmvoc", directory, setting("author")):
+        say(part) if isinstance(part, str) else show(part)
+
+
+@emledger.command()
+@option(
+    "--example", metavar="NAME", help="Fill it with an example; 'emledger examples' lists them."
+)
+def init(example: str | None) -> None:
+    """Create a ledger. One that exists is never overwritten."""
+    from ledger import Ledger
+
+    say(
+        "Created "
+        f"{Ledger.create(setting('ledger'), example=example, author=setting('author')).name}."
+    )
+
+
+@emledger.command()
+@argument("name", required=False)
+@argument("directory", required=False)
+def examples(name: str | None, directory: str | None) -> None:
+    """List the examples, or copy the change files of one into a new folder."""
+    from ledger import examples
+
+    say(
+        f"Copied to {examples.copy(name, directory or name)}."
+        if name
+        else "\n".join(examples.names())
+    )
+
+
+@emledger.command("open")
+@argument("name")
+@option("--from", "base", metavar="BASE", help="Start from this sealed submission.")
+@option("--years", metavar="YEARS", help="1990-2021 or 2000,2005. Default: those of the data.")
+@option("--date", metavar="DATE", help="The date of submission. Default: today.")
+def open_(name: str, **given: Any) -> None:
+    """Start a submission, empty or from a sealed one.
+
+    Example: emledger open 2024 --from 2023 --years 1990-2022
+    """
+    book().open(name, **given)
+    say(f"Opened {name}.")
+
+
+@emledger.command()
+@argument("file")
+@writing
+@flag("--incomplete", help="Accept missing values for now. They still block sealing.")
+@flag("--allow-outside", help="Let the file name tables outside its own folder.")
+@output()
+def apply(file: str, **given: Any) -> None:
+    """Record a change file: sources, equations, quantities and reasons.
+
+    Example: emledger apply new-factors.toml --submission 2024 --dry-run
+    """
+    tell(book().apply(file, **given), given["dry_run"])
+
+
+@emledger.command("set", context_settings={"ignore_unknown_options": True})
+@argument("quantity")
+@argument("value")
+@option("--year", metavar="YEARS", help="2005, 1990-2004, 2010- or all.")
+@pairs("--where", metavar="DIM=LABEL", help="The label in each dimension.")
+@flag("--new-label", help="Allow a label that the quantity does not have yet.")
+@together(reasoned, kind("error-correction"), writing, output())
+def set_(quantity: str, value: str, **given: Any) -> None:
+    """Correct one value of a quantity, or of an imported source.
+
+    VALUE is a number in the quantity's unit, notation keys, or the word absent.
+
+    Example: emledger set use 18.2 --year 2021 --where agent=chlorinated --submission 2024 --reason "Typo"
+    """
+    tell(book().set(quantity, value, **with_reason(given)), given["dry_run"])
+
+
+@emledger.command()
+@argument("change", type=int)
+@together(reasoned, kind("error-correction"), writing, output())
+def revert(change: int, **given: Any) -> None:
+    """Undo a change, by a new change. 'emledger log' gives the numbers."""
+    tell(book().revert(change, **with_reason(given)), given["dry_run"])
+
+
+@emledger.command("import")
+@argument("file")
+@together(reasoned, kind("new-data"), writing, reading(""), sums, output())
+@option(
+    "--side", type=click.Choice(["previous", "latest"]), help="Read that side of a UNFCCC Table 8."
+)
+def import_(file: str, **given: Any) -> None:
+    """Record what differs in a table of emissions, activity data or factors.
+
+    Example: emledger import annex1.xlsx --submission 2024 --reason "February submission"
+    """
+    options = import_options(given)
+    tell(book().import_table(file, options=options, **with_reason(given)), given["dry_run"])
+
+
+@emledger.command()
+@argument("name")
+@option("--sign", metavar="KEY", help="Sign with this Ed25519 OpenSSH private key.")
+def seal(name: str, sign: str | None) -> None:
+    """Compute a submission, keep its results for good, and print a digest to publish."""
+    digest = book().seal(
+        name, sign=sign, passphrase=lambda: click.prompt("Passphrase", hide_input=True, err=True)
+    )
+    say(f"Sealed{' and signed' * bool(sign)} {name}. Publish this digest:\n{digest}")
+
+
+@emledger.command()
+@output()
+def submissions() -> None:
+    """List the submissions."""
+    show(revisions.submissions(book()))
+
+
+@emledger.command()
+@argument("submission")
+@together(
+    source, option("--quantity", metavar="NAME", help="Show this input instead of emissions."), rows
+)
+@together(as_of, as_sealed)
+@option("--method-from", metavar="NAME", help="What if: with the equations of that submission.")
+@option("--factors-from", metavar="NAME", help="What if: with its factors.")
+@option("--activity-from", metavar="NAME", help="What if: with its activity data.")
+@together(sums, lang, output("iamc", "primap2"))
+def series(submission: str, **given: Any) -> None:
+    """Replay a submission and compute its emissions.
+
+    Example: emledger series 2015 --source metal-cleaning --by agent --unit kt
+    """
+    show(revisions.series(book(), submission, **given))
+
+
+@emledger.command()
+@argument("previous")
+@argument("latest")
+@together(comparing, as_sealed, output())
+def diff(previous: str, latest: str, **given: Any) -> None:
+    """Show the recalculation from one submission to another.
+
+    Example: emledger diff 2006 2015 --causes --year 2000
+    """
+    show(revisions.diff(book(), previous, latest, **given))
+
+
+@emledger.command()
+@argument("old")
+@argument("new")
+@together(comparing, reading("file-"), output())
+@flag(
+    "--table8", help="Read the previous side of OLD's UNFCCC Table 8 and the latest side of NEW's."
+)
+@option("--report", metavar="FILE", help="Also write the review dossier: .html, .xlsx or .docx.")
+def compare(old: str, new: str, table8: bool, **given: Any) -> None:
+    """Show the recalculation between two files, without keeping a ledger.
+
+    Example: emledger compare last-year.xlsx this-year.xlsx --output recalculations.xlsx
+    """
+    given["side"] = "latest" if table8 else ""
+    options = import_options(given, "adds_up", "totals")
+    show(revisions.compare(old, new, options=options, **given))
+
+
+@emledger.command()
+@together(
+    source,
+    option("--submission", metavar="NAME", help="Follow its ancestry. Default: the latest sealed."),
+)
+@together(lang, output())
+def changelog(**given: Any) -> None:
+    """Show what each submission revised in each source, and why."""
+    show(revisions.changelog(book(), **given))
+
+
+@emledger.command()
+@argument("source", nargs=-1)
+@together(rows, lang, output())
+def history(**given: Any) -> None:
+    """Show the same cells in every submission.
+
+    Example: emledger history metal-cleaning --year 2000
+    """
+    show(revisions.history(book(), **given))
+
+
+@emledger.command()
+@argument("submission")
+@argument("source")
+@option("--year", required=True, metavar="YEAR", help="The year to explain.")
+@together(where, as_of, lang, output())
+def explain(**given: Any) -> None:
+    """Show one figure's calculation, down to the change that set each input.
+
+    SOURCE may also be a quantity. Example: emledger explain 2015 metal-cleaning --year 2000
+    """
+    show(revisions.explain(book(), **given))
+
+
+@emledger.command()
+@argument("submission")
+@together(
+    source,
+    several("--quantity", metavar="NAME", help="Only this quantity."),
+    year,
+    where,
+    as_of,
+    lang,
+    output(),
+)
+def blame(**given: Any) -> None:
+    """Show the last change behind each input value."""
+    show(revisions.blame(book(), **given))
+
+
+@emledger.command()
+@several("--submission", metavar="NAME", help="Only changes made in this submission.")
+@several("--source", metavar="ID", help="Only changes to this source or its inputs.")
+@several("--quantity", metavar="NAME", help="Only changes to this quantity.")
+@option("--author", "author", metavar="NAME", help="Only this author's changes.")
+@option("--kind", help="Only this kind of reason.")
+@option("--since", metavar="TIME", help="From this date or time. Without an offset it is UTC.")
+@option("--until", metavar="TIME", help="Up to and including this date or time.")
+@option("--change", type=int, metavar="N", help="Only this change.")
+@flag("--values", help="Show old and new values.")
+@together(lang, output())
+def log(**given: Any) -> None:
+    """List the changes: who, when, why and what."""
+    show(revisions.log(book(), **given))
+
+
+@emledger.command()
+@argument("submission")
+@together(source, year, several("--only", metavar="CHECK", help="Run only this check."), jump)
+@together(flag("--all", help="Also list acknowledged findings."), lang, output())
+def check(**given: Any) -> None:
+    """Look for errors and oddities. Exits with 1 if there is an error."""
+    show(findings := revisions.check(book(), **given))
+    sys.exit(int("error" in findings.column("severity")))
+
+
+@emledger.command()
+@argument("check")
+@together(
+    source,
+    year,
+    option(
+        "--containing", default="", metavar="TEXT", help="Only findings whose message has this."
+    ),
+)
+@together(jump, reasoned, draft, dry_run)
+def acknowledge(**given: Any) -> None:
+    """Accept findings of a check, with a reason. They come back if their figures move.
+
+    Example: emledger acknowledge repeat --year 2000 --submission 2024 --reason "As printed"
+    """
+    tell(revisions.acknowledge(book(), **with_reason(given)), given["dry_run"])
+
+
+@emledger.command()
+@argument("previous")
+@argument("latest")
+@option(
+    "--output", "-o", "file", required=True, metavar="FILE", help="An .html, .xlsx or .docx file."
+)
+@together(
+    source,
+    where,
+    option("--unit", metavar="UNIT", help="Convert the figures."),
+    without,
+    sums,
+    lang,
+)
+def report(**given: Any) -> None:
+    """Write the review dossier of a recalculation.
+
+    Example: emledger report 2006 2015 --output review.html --lang ja
+    """
+    revisions.report(book(), **given)
+    say(f"Wrote {given['file']}.")
+
+
+@emledger.command()
+@several("--expect", metavar="DIGEST", help="A published digest that the ledger must hold.")
+@several("--key", "keys", metavar="FILE", help="Public keys that must have signed the seals.")
+@output()
+def verify(**given: Any) -> None:
+    """Check the chain, files and caches, and replay every seal. Exits with 1 on a failure."""
+    show(verdicts := revisions.verify(book(), **given))
+    sys.exit(int("failed" in verdicts.column("result")))
+
+
+@emledger.command()
+@argument("name", required=False)
+@output()
+def files(name: str | None) -> None:
+    """List the kept files, or write one back by its name or SHA-256.
+
+    Example: emledger files annex1.xlsx --output copy.xlsx
+    """
+    from ledger.files import write_bytes
+
+    if name is None:
+        show(revisions.files(book()))
+    elif setting("output"):
+        write_bytes(setting("output"), book().file(name))
+    else:
+        raise click.UsageError("Say where to write it with --output FILE.")
+
+
+@emledger.command()
+@argument("file", required=False)
+@option("--output", "-o", metavar="FILE", help="The same as FILE.")
+def export(file: str | None, output: str | None) -> None:
+    """Write the whole ledger, with its kept files, as JSON Lines."""
+    if not (target := file or output):
+        raise click.UsageError("Name the file to write.")
+    say(f"Wrote {book().export(target):,} events to {target}.")
+
+
+@emledger.command()
+@argument("file")
+def restore(file: str) -> None:
+    """Create a ledger from an exported archive. A damaged one is refused."""
+    from ledger import Ledger
+
+    say(f"Restored and verified {Ledger.restore(file, setting('ledger')).name}.")
+
+
+@emledger.command()
+def rebuild() -> None:
+    """Drop the caches and make them again from the events."""
+    say(f"Rebuilt the caches; snapshots kept: {book().rebuild()}.")
+
+
+def main() -> None:
+    # A command builds millions of small objects without cycles, and then ends.
+    gc.disable()
+    emledger(windows_expand_args=False)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,301 @@
+"""The `Ledger` that programs hold: one method for each thing that can be done to it."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+
+from ledger import archive, events, examples, seals
+from ledger.backends import MEMORY, backend_for
+from ledger.chain import Entry, of_kind
+from ledger.files import PathLike
+from ledger.history import History, moment
+from ledger.intake.options import ImportOptions
+from ledger.intake.years import read_years
+from ledger.inventory import Inventory
+from ledger.recording import Outcome, Proposal, Why, append, author_name, record, why_from
+from ledger.reverting import undone
+from ledger.store import Store
+from ledger.verification import Verdict, verdicts
+from methods.periods import spans
+from methods.problems import listed, located, quoted, refuse
+from methods.values import exact
+
+Reason = str | Mapping[str, str]
+
+
+class Ledger:
+    """A ledger in a SQLite file or at a postgresql:// address. It holds no open connection.
+
+    Every method that writes is one transaction, and raises `Refusal` rather than half succeed.
+    """
+
+    def __init__(self, location: PathLike = "emledger.db", *, author: str | None = None) -> None:
+        self._store, self._author = Store.open(backend_for(str(location))), author
+
+    @classmethod
+    def _on(cls, store: Store, author: str | None) -> "Ledger":
+        ledger = cls.__new__(cls)
+        ledger._store, ledger._author = store, author
+        return ledger
+
+    @classmethod
+    def create(
+        cls,
+        location: PathLike = "emledger.db",
+        *,
+        example: str | None = None,
+        author: str | None = None,
+    ) -> "Ledger":
+        """A new ledger, empty or holding an example. `:memory:` keeps it nowhere."""
+        with Store.create(backend_for(str(location))) as store:
+            ledger = cls._on(store, author)
+            for step in examples.steps(example) if example else ():
+                ledger.open(step.name, base=step.base, years=step.years, date=step.date)
+                for file in step.files:
+                    ledger.apply(file, step.name)
+                ledger.seal(step.name)
+        return (
+            cls._on(store.released(), author)
+            if location == MEMORY
+            else cls(location, author=author)
+        )
+
+    @classmethod
+    @exact
+    def restore(cls, archive_file: PathLike, location: PathLike = "emledger.db") -> "Ledger":
+        """A new ledger from an archive that `export` wrote. A damaged one is refused."""
+        with Store.create(backend_for(str(location))) as store:
+            archive.load(store, Path(archive_file))
+            for verdict in verdicts(store):
+                if verdict.result == "failed":
+                    place = f"{archive_file}, {verdict.place}"
+                    raise refuse(
+                        place, verdict.message.rstrip("."), "Use another copy of the archive"
+                    )
+            cls._on(store, None).rebuild()
+        return cls._on(store.released(), None) if location == MEMORY else cls(location)
+
+    @property
+    def name(self) -> str:
+        """The location, without any password."""
+        return self._store.backend.name
+
+    def history(self, *, caches: bool = True) -> History:
+        """The log as it is now, for the functions of `revisions`. Its shape is no promise."""
+        return History(self._store, caches=caches)
+
+    def _signed_by(self) -> str:
+        with located("author"):
+            return author_name(self._author)
+
+    def open(
+        self,
+        name: str,
+        *,
+        base: str | None = None,
+        years: str | None = None,
+        date: str | None = None,
+    ) -> None:
+        """Start a submission, empty or from a sealed one. Without `years` it has those of its data."""
+        place = f"submission {quoted(name)}"
+        if (
+            not re.fullmatch(r"\S(.{0,78}\S)?", name)
+            or not name.replace("\u3000", " ").isprintable()
+        ):
+            raise refuse(place, "that cannot be a name", "Use 1 to 80 printable characters")
+        with located("years"):
+            covered = spans(read_years(years)) if years else ""
+        day = (moment(str(date), end_of_day=False) if date else datetime.now(UTC)).date()
+        opened = events.SubmissionOpened(base=base or "", years=covered, date=day.isoformat())
+        with self._store.writing() as store:
+            history = History(store)
+            if name in history.submissions:
+                raise refuse(place, "it exists already", "Choose another name")
+            if base and not history.submission(base).sealed:
+                cause = "it is not sealed, so nothing can be opened from it"
+                raise refuse(f"submission {base}", cause, f"Run 'emledger seal {base}' first")
+            append(history, name, Why({}), self._signed_by(), [opened])
+
+    @exact
+    def seal(
+        self,
+        name: str,
+        *,
+        sign: PathLike | None = None,
+        passphrase: Callable[[], str] | None = None,
+    ) -> str:
+        """Compute a submission and keep the results for good. Returns the digest to publish."""
+        signer = None
+        if sign:
+            from ledger import signing
+
+            signer = signing.signer(sign, passphrase)
+        with self._store.writing() as store:
+            draft = History(store)
+            append(draft, name, Why({}), self._signed_by(), seals.sealing_events(draft, name))
+            sealed = History(store)
+            digest = sealed.submission(name).digest
+            if signer:
+                append(sealed, name, Why({}), self._signed_by(), [signer(digest)])
+            seals.snapshot_if_worthwhile(draft, name, digest)
+        return digest
+
+    @exact
+    def change(
+        self,
+        submission: str,
+        plan: Callable[[History, Inventory], Proposal],
+        *,
+        dry_run: bool = False,
+        incomplete: bool = True,
+        after: int | None = None,
+    ) -> Outcome:
+        """The one way in for data, shared with `revisions`. Its shape is no promise.
+
+        The plan is made under the writer's lock, so it never meets a state that has moved.
+        """
+        with nullcontext(self._store) if dry_run else self._store.writing() as store:
+            history = History(store)
+            history.draft(submission)
+            own = (n for n, change in history.changes.items() if change.submission == submission)
+            if later := [number for number in own if after is not None and number > after]:
+                cause = f"it has moved since change {after}, by change {listed(later)}"
+                raise refuse(
+                    f"submission {submission}", cause, "Look at 'emledger log', and try again"
+                )
+            proposal = plan(history, history.inventory(submission))
+            author = self._signed_by()
+            return record(
+                history, submission, proposal, author, dry_run=dry_run, incomplete=incomplete
+            )
+
+    def apply(
+        self,
+        file: PathLike,
+        submission: str,
+        *,
+        dry_run: bool = False,
+        incomplete: bool = False,
+        allow_outside: bool = False,
+        after: int | None = None,
+    ) -> Outcome:
+        """Record a change file. `after` refuses it if the submission has a later change than that."""
+        from ledger.intake.change_file import propose
+
+        def plan(history: History, now: Inventory) -> Proposal:
+            return propose(Path(file), now.state, allow_outside)
+
+        return self.change(submission, plan, dry_run=dry_run, incomplete=incomplete, after=after)
+
+    def set(
+        self,
+        quantity: str,
+        value: str | int | Decimal | None,
+        submission: str,
+        *,
+        reason: Reason,
+        year: str | int | None = None,
+        where: Mapping[str, str] | None = None,
+        new_label: bool = False,
+        kind: str = "error-correction",
+        references: Iterable[str] = (),
+        dry_run: bool = False,
+        after: int | None = None,
+    ) -> Outcome:
+        """Correct one value of a quantity or of an imported source. None removes it."""
+        from ledger.intake.corrections import corrected
+
+        why = why_for(reason, kind, references)
+
+        def plan(history: History, now: Inventory) -> Proposal:
+            state, notes = corrected(now, quantity, value, year, where or {}, new_label)
+            return Proposal(state, why, notes)
+
+        return self.change(submission, plan, dry_run=dry_run, after=after)
+
+    def revert(
+        self,
+        change: int,
+        submission: str,
+        *,
+        reason: Reason,
+        kind: str = "error-correction",
+        references: Iterable[str] = (),
+        dry_run: bool = False,
+        after: int | None = None,
+    ) -> Outcome:
+        """Undo a change of this submission or of an ancestor, by a new change."""
+        why = replace(why_for(reason, kind, references), reverts=change)
+
+        def plan(history: History, now: Inventory) -> Proposal:
+            made_in = history.submission(history.change(change).submission)
+            if made_in not in history.ancestry(submission):
+                cause = f"it belongs to {made_in.name}, which {submission} does not descend from"
+                raise refuse(f"change {change}", cause, "Check the number in 'emledger log'")
+            if change == made_in.opened or 0 < made_in.sealed <= change:
+                remedy = "Open another submission instead"
+                raise refuse(f"change {change}", "opening and sealing cannot be undone", remedy)
+            before, made = (history.state(made_in.name, until) for until in (change - 1, change))
+            return Proposal(undone(before, made, now.state, change), why)
+
+        return self.change(submission, plan, dry_run=dry_run, after=after)
+
+    def import_table(
+        self,
+        file: PathLike,
+        submission: str,
+        *,
+        reason: Reason,
+        options: ImportOptions | None = None,
+        kind: str = "new-data",
+        references: Iterable[str] = (),
+        dry_run: bool = False,
+        after: int | None = None,
+    ) -> Outcome:
+        """Record what differs in a table of reported emissions, or of a quantity's values."""
+        from ledger.intake.importing import propose
+
+        why = why_for(reason, kind, references)
+
+        def plan(history: History, now: Inventory) -> Proposal:
+            return propose(Path(file), now, options or ImportOptions(), why)
+
+        return self.change(submission, plan, dry_run=dry_run, after=after)
+
+    def file(self, name: str) -> bytes:
+        """A kept file, by its name or the start of its SHA-256."""
+        rows = self._store.events(self.history().until, types=["FileKept"])
+        kept = (event for _, event in of_kind(map(Entry.checked, rows), events.FileKept))
+        digests = {
+            each.sha256 for each in kept if each.name == name or each.sha256.startswith(name)
+        }
+        if len(digests) != 1:
+            cause = "several kept files match" if digests else "no kept file matches"
+            raise refuse(quoted(name), cause, "Give a SHA-256 from 'emledger files'")
+        return self._store.file(digests.pop())
+
+    def verdicts(self, expect: Iterable[str], keys: Iterable[PathLike]) -> list[Verdict]:
+        """What `revisions.verify` shows. Its shape is no promise."""
+        return verdicts(self._store, expect, keys)
+
+    def export(self, file: PathLike) -> int:
+        """Write the whole ledger as JSON Lines. Returns the number of events."""
+        return archive.export(self._store, Path(file))
+
+    def rebuild(self) -> int:
+        """Drop the caches and make them again from events. Returns the number of snapshots."""
+        with self._store.writing() as store:
+            store.drop_caches()
+            sealed = [each for each in History(store).submissions.values() if each.sealed]
+            return sum(
+                seals.snapshot_if_worthwhile(History(store), s.name, s.digest) for s in sealed
+            )
+
+
+def why_for(reason: Reason, kind: str, references: Iterable[str]) -> Why:
+    with located("reason"):
+        return why_from(reason, kind, references)

@@ -1,0 +1,210 @@
+"""The log as it stood at one moment: its changes, its submissions and their states."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
+from functools import cached_property
+
+from ledger import events, snapshots
+from ledger.chain import Entry, damaged
+from ledger.inventory import Inventory
+from ledger.projector import project
+from ledger.state import State
+from ledger.store import Store
+from methods.periods import Years, named_years
+from methods.problems import quoted, refuse, suggest
+
+_CATALOGUE = ("ChangeRecorded", "SubmissionOpened", "SubmissionSealed", "SealSigned")
+
+
+@dataclass(frozen=True)
+class Change:
+    number: int
+    submission: str
+    header: events.ChangeRecorded
+
+
+@dataclass(frozen=True)
+class Submission:
+    """`years` is empty while they follow the data; `digest` is empty until it is sealed."""
+
+    name: str
+    base: str
+    date: str
+    years: str
+    opened: int
+    sealed: int = 0
+    digest: str = ""
+    engine: str = ""
+    signatures: tuple[events.SealSigned, ...] = ()
+
+
+def _years(spans: str) -> Years | None:
+    return named_years(spans.split(",")) if spans else None
+
+
+def moment(text: str, *, end_of_day: bool) -> datetime:
+    """A time in ISO 8601. Without an offset it is UTC; a date alone is a whole day."""
+    try:
+        parsed = datetime.fromisoformat(text.strip().replace("/", "-"))
+    except ValueError:
+        remedy = "Write it like 2024-04-15 or 2024-04-15T09:30+09:00"
+        raise refuse(quoted(text), "it is not a date or a time", remedy) from None
+    if end_of_day and len(text.strip()) <= 10:
+        parsed = datetime.combine(parsed.date(), time.max)
+    return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
+
+
+class History:
+    """Every read stops at the head seen first, so later writers cannot tear an answer."""
+
+    def __init__(self, store: Store, *, caches: bool = True) -> None:
+        self.store, self.head, self._caches = store, store.head(), caches
+        self.changes: dict[int, Change] = {}
+        self.submissions: dict[str, Submission] = {}
+        self._entries: dict[str, list[Entry]] = {}
+        self._states: dict[str, State] = {"": State()}
+        self._inventories: dict[str, Inventory] = {}
+        self.until = self.head.position if self.head else 0
+        expected = 1
+        for entry in map(Entry.checked, store.events(self.until, types=_CATALOGUE)):
+            if isinstance(entry.event, events.ChangeRecorded):
+                if entry.stored.position != expected:
+                    break
+                expected += entry.event.events + 1
+            self._enter(entry)
+        if expected != self.until + 1:
+            raise damaged(
+                f"event {min(expected, self.until)}", "events are missing or out of place"
+            )
+
+    def _enter(self, entry: Entry) -> None:
+        name = entry.stored.submission
+        match entry.event, self.submissions.get(name):
+            case events.ChangeRecorded() as header, _:
+                self.changes[entry.change] = Change(entry.change, name, header)
+            case events.SubmissionOpened(base=base, date=date, years=years), None if (
+                not base or base in self.submissions
+            ):
+                self.submissions[name] = Submission(name, base, date, years, entry.change)
+            case events.SubmissionSealed(engine=engine, years=years), Submission(sealed=0) as draft:
+                self.submissions[name] = replace(
+                    draft, years=years, sealed=entry.change, digest=entry.stored.hash, engine=engine
+                )
+            case events.SealSigned() as signed, Submission() as sealed:
+                self.submissions[name] = replace(sealed, signatures=(*sealed.signatures, signed))
+            case _:
+                raise damaged(f"event {entry.stored.position}", "it does not fit those before it")
+
+    def submission(self, name: str) -> Submission:
+        if name not in self.submissions:
+            remedy = (
+                suggest(name, self.submissions)
+                if self.submissions
+                else "Start one with 'emledger open'"
+            )
+            raise refuse(f"submission {quoted(name)}", "there is none of that name", remedy)
+        return self.submissions[name]
+
+    def draft(self, name: str) -> Submission:
+        submission = self.submission(name)
+        if submission.sealed:
+            remedy = f"Open a resubmission with 'emledger open NEW --from {name}' and change that"
+            raise refuse(f"submission {name}", "it is sealed and can no longer change", remedy)
+        return submission
+
+    def by_date(self) -> list[Submission]:
+        return sorted(self.submissions.values(), key=lambda each: (each.date, each.opened))
+
+    def latest(self) -> Submission:
+        """The latest sealed submission by date, or the latest draft if none is sealed."""
+        if not self.submissions:
+            raise refuse(
+                self.store.backend.name, "it has no submission", "Start one with 'emledger open'"
+            )
+        return max(reversed(self.by_date()), key=lambda each: bool(each.sealed))
+
+    def ancestry(self, name: str) -> list[Submission]:
+        """From the first submission down to this one."""
+        line = [self.submission(name)]
+        while line[-1].base:
+            line.append(self.submissions[line[-1].base])
+        return line[::-1]
+
+    def entries(self, name: str) -> list[Entry]:
+        """A submission's own events."""
+        if name not in self._entries:
+            rows = self.store.events(self.until, submission=name)
+            own = (change for change in self.changes.values() if change.submission == name)
+            if len(rows) != sum(change.header.events + 1 for change in own):
+                raise damaged(f"submission {name}", "some of its events are missing")
+            self._entries[name] = [Entry.checked(row) for row in rows]
+        return self._entries[name]
+
+    def lineage(self, name: str, until: int | None = None) -> list[Entry]:
+        """Every event behind a submission, up to a change."""
+        found = [entry for each in self.ancestry(name) for entry in self.entries(each.name)]
+        return found if until is None else [entry for entry in found if entry.change <= until]
+
+    @cached_property
+    def snapshotted(self) -> frozenset[str]:
+        return frozenset(self.store.snapshot_names() if self._caches else ())
+
+    def _snapshot(self, submission: Submission) -> State | None:
+        found = (
+            self.store.snapshot(submission.name) if submission.name in self.snapshotted else None
+        )
+        return snapshots.thaw(*found, submission.digest) if found and submission.sealed else None
+
+    def state(self, name: str, until: int | None = None) -> State:
+        """The state of a submission, after a change or else now."""
+        if until is not None:
+            own = [entry for entry in self.entries(name) if entry.change <= until]
+            return project(self.state(self.submission(name).base), own)
+        pending = []
+        for each in reversed(self.ancestry(name) if name else []):
+            # One step from a state that is at hand is quicker than a snapshot.
+            near = bool(each.base) and each.base in self._states
+            if each.name not in self._states and not near and (kept := self._snapshot(each)):
+                self._states[each.name] = kept
+            if each.name in self._states:
+                break
+            pending.append(each)
+        for each in reversed(pending):
+            self._states[each.name] = project(self._states[each.base], self.entries(each.name))
+        return self._states[name]
+
+    def forget(self, name: str) -> None:
+        """Free what was read for a submission."""
+        for cache in (self._entries, self._states, self._inventories):
+            cache.pop(name, None)
+
+    def change_at(self, name: str, as_of: str | int | None) -> int | None:
+        """The last change at or before a change number or a time."""
+        if as_of is None:
+            return None
+        text = str(as_of).strip()
+        if re.fullmatch(r"#?\d{1,7}", text):
+            number = self.change(int(text.lstrip("#"))).number
+        else:
+            limit = moment(text, end_of_day=True)
+            times = {n: datetime.fromisoformat(c.header.time) for n, c in self.changes.items()}
+            number = max((n for n, made in times.items() if made <= limit), default=0)
+        if number < (opened := self.submission(name).opened):
+            remedy = f"It was opened in change {opened}, at {self.changes[opened].header.time}"
+            raise refuse(f"submission {name}", f"it did not exist yet at {quoted(text)}", remedy)
+        return number
+
+    def change(self, number: int) -> Change:
+        if number not in self.changes:
+            raise refuse(f"change {number}", "there is none of that number", "See 'emledger log'")
+        return self.changes[number]
+
+    def inventory(self, name: str, as_of: str | int | None = None) -> Inventory:
+        submission, until = self.submission(name), self.change_at(name, as_of)
+        if until is not None and not 0 < submission.sealed <= until:
+            opening = self.entries(name)[1].read(events.SubmissionOpened)
+            return Inventory(name, self.state(name, until), _years(opening.years))
+        if name not in self._inventories:
+            self._inventories[name] = Inventory(name, self.state(name), _years(submission.years))
+        return self._inventories[name]

@@ -1,0 +1,1 @@
+"""Turning what users write, change files and tables, into proposed states."""

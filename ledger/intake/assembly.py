@@ -1,0 +1,176 @@
+"""From cells as written to stored rows: one unit for a series, and one value for a cell."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ledger.events import CellsLocated
+from ledger.intake.numbers import all_plain, decimal_mark, read_cell
+from ledger.intake.options import ImportOptions
+from ledger.intake.reading import Line, Reading, Spots
+from ledger.intake.text import clean
+from methods.problems import Invalid, Problem, Refusal, counted, listed, quoted
+from methods.units import conversion
+from methods.values import ONE, same, scaled, text_of, value_of
+
+_ENOUGH = 200  # Problems, after which more would only take time.
+
+# A line's subject and key in the ledger, its unit in the file, and the unit to store it in.
+Target = tuple[str, str, str, str]
+
+
+@dataclass
+class Assembled:
+    """The rows of one subject, and the lines that they came from."""
+
+    rows: dict[str, dict[str, str]] = field(default_factory=dict)
+    lines: dict[str, list[Line]] = field(default_factory=dict)
+
+    def located(self, subject: str, file: str) -> CellsLocated:
+        numbers: dict[Hashable, int] = {}
+        layouts: list[dict[str, tuple[str, int, int]]] = []
+        series = {}
+        for key, (first, *others) in self.lines.items():
+            shape = key if others else id(first.spots)
+            if shape not in numbers:
+                numbers[shape] = len(layouts)
+                layouts.append(
+                    {
+                        period: (
+                            sheet,
+                            line.row - first.row + rows,
+                            line.column - first.column + columns,
+                        )
+                        for line in (*others[::-1], first)
+                        for (period, sheet, rows, columns), cell in zip(
+                            line.spots, line.cells, strict=True
+                        )
+                        if cell or not others
+                    }
+                )
+            series[key] = (numbers[shape], first.row, first.column)
+        return CellsLocated(subject=subject, file=file, layouts=layouts, series=series)
+
+
+class Assembler:
+    def __init__(self, reading: Reading, options: ImportOptions, delimiter: str) -> None:
+        self._reading = reading
+        self._missing = frozenset(map(clean, options.missing))
+        self._periods: dict[int, tuple[str, ...]] = {}
+        self._blank: Counter[str] = Counter()
+        self._repeats = 0
+        self.problems: list[Problem] = []
+        self.subjects: dict[str, Assembled] = {}
+        self.converted: set[tuple[str, str]] = set()
+        # Semicolons are what Excel writes where the comma is the decimal mark.
+        usual = "" if delimiter == ";" else "."
+        self.mark = {"point": ".", "comma": ","}.get(options.decimal) or decimal_mark(
+            (line.cells for line in reading.lines), usual
+        )
+        if not self.mark and reading.japanese:
+            self.mark = "."
+            reading.understood.append("commas mark thousands, since the table is in Japanese")
+        elif self.mark == ",":
+            reading.understood.append("decimal comma")
+
+    def periods(self, spots: Spots) -> tuple[str, ...]:
+        if id(spots) not in self._periods:
+            self._periods[id(spots)] = tuple(spot[0] for spot in spots)
+        return self._periods[id(spots)]
+
+    def covered(self) -> set[str]:
+        """The periods that the table has a place for, filled or not."""
+        return set[str]().union(*self._periods.values())
+
+    def run(self, target_of: Callable[[Line], Target | None]) -> None:
+        """`target_of` gives None for a line that is filtered out."""
+        for line in self._reading.lines:
+            try:
+                if target := target_of(line):
+                    self._add(line, *target)
+            except Invalid as invalid:
+                if all(problem.cause != invalid.cause for problem in self.problems):
+                    self.problems.append(invalid.at(line.at(0)))
+            if len(self.problems) > _ENOUGH:
+                break
+        if self.problems:
+            raise Refusal(*self.problems)
+        if marks := {text: count for text, count in self._blank.items() if text}:
+            self._reading.left_out.append(
+                f"{counted(sum(marks.values()), 'cell')} marked "
+                f"{listed(map(quoted, marks))} (no data)"
+            )
+        if self._repeats:
+            self._reading.left_out.append(
+                f"{counted(self._repeats, 'cell')} given twice with one value"
+            )
+
+    def _add(self, line: Line, subject: str, key: str, unit: str, target: str) -> None:
+        factor = conversion(unit, target)
+        if factor is None:
+            cause = (
+                f"the unit {quoted(unit)} does not convert to "
+                f"{quoted(target)}, which the series has"
+            )
+            raise Invalid(cause, "Correct the unit, or keep one kind of row with --only unit=UNIT")
+        periods, found = self.periods(line.spots), self.subjects.setdefault(subject, Assembled())
+        row = dict(zip(periods, line.cells, strict=True))
+        simple = self.mark == "." and factor == ONE and not self._missing and key not in found.rows
+        if not (simple and len(row) == len(periods) and all_plain(line.cells)):
+            row = found.rows.get(key, {})
+            self._read(line, row, found.lines.get(key, []), factor, target)
+        if row:
+            found.rows[key] = row
+            found.lines.setdefault(key, []).append(line)
+            if factor != ONE:
+                self.converted.add((unit, target))
+
+    def _read(
+        self, line: Line, row: dict[str, str], earlier: list[Line], factor: Decimal, unit: str
+    ) -> None:
+        for index, (period, cell) in enumerate(
+            zip(self.periods(line.spots), line.cells, strict=True)
+        ):
+            try:
+                text = stored_text(cell, self.mark, factor, unit, self._missing) if cell else None
+            except Invalid as invalid:
+                if "cannot be told" not in invalid.cause or not self.problems:
+                    self.problems.append(invalid.at(line.at(index)))
+                continue
+            if text is None:
+                self._blank[clean(cell)] += 1
+            elif period not in row:
+                row[period] = text
+            elif same(value_of(row[period]), value_of(text)):
+                self._repeats += 1
+            else:
+                first = next(
+                    each.at(spot)
+                    for each in (*earlier, line)
+                    for spot, held in enumerate(self.periods(each.spots))
+                    if held == period and each.cells[spot].strip()
+                )
+                cause = (
+                    f"{period} is given twice for one series: {text} "
+                    f"here and {row[period]} at {first}"
+                )
+                remedy = (
+                    "Remove one, narrow the table with --range, or "
+                    "name what tells them apart with --column"
+                )
+                self.problems.append(Problem(line.at(index), cause, remedy))
+
+
+def stored_text(
+    cell: str, mark: str, factor: Decimal, unit: str, missing: frozenset[str] = frozenset()
+) -> str | None:
+    """A cell as it is stored in `unit`. A percentage brings its own unit."""
+    text = read_cell(cell, mark, missing)
+    if text and text.endswith("%"):
+        if (percent := conversion("%", unit)) is None:
+            raise Invalid(
+                f"{quoted(cell)} is a percentage, but the unit is {unit}", "Correct one of them"
+            )
+        text, factor = text[:-1], percent
+    return text if text is None or factor == ONE else text_of(scaled(value_of(text), factor))

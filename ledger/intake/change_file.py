@@ -1,0 +1,350 @@
+"""A change file: the state that it asks for, or all that is wrong with it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ledger.events import CellsLocated
+from ledger.intake import definition_fields as fields
+from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
+from ledger.intake.inline_values import Entries, inline_values
+from ledger.intake.options import ImportOptions
+from ledger.intake.tables import printable, read_table
+from ledger.intake.toml import read_toml, validation_problems
+from ledger.recording import KeptFile, Proposal, Why, text_from, why_from
+from ledger.state import State
+from methods.categories import identity
+from methods.definitions import (
+    Category,
+    Cells,
+    Dimension,
+    Quantity,
+    Record,
+    Source,
+    Text,
+    labels_of,
+)
+from methods.dependencies import formulas
+from methods.formulas import Subject, conversion_numbers
+from methods.gases import gwp_set
+from methods.periods import overwrite
+from methods.problems import Invalid, Problem, Refusal, listed, located, quoted, suggest
+from methods.units import conversion
+
+_ROLES = ("activity", "factor", "emission", "printed")
+_TOP = ("reason", "kind", "references", "gwp", "rename", "source", *_ROLES, "dimension", "category")
+_VALUES = ("value", "values", "file")
+_READING = (
+    "sheet",
+    "range",
+    "table",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "missing",
+    "columns",
+    "fill_down",
+)
+
+D = TypeVar("D", bound=Record)
+
+
+def propose(path: Path, state: State, allow_outside: bool = False) -> Proposal:
+    return _Reader(path, state, allow_outside).proposal()
+
+
+class _Reader:
+    def __init__(self, path: Path, state: State, allow_outside: bool) -> None:
+        self.path, self.state, self.allow_outside = path, state, allow_outside
+        self.document = read_toml(path)
+        self.files = [KeptFile(printable(path.name), self.document.content)]
+        self.problems: list[Problem] = []
+        self.notes: list[str] = []
+        self.reasons: dict[Subject, Text] = {}
+        self.places: dict[Subject, str] = {}
+        self.locations: list[CellsLocated] = []
+        self.unread: set[Subject] = set()
+
+    def proposal(self) -> Proposal:
+        top, why = fields.settings(self.document.data), Why({})
+        self._refuse_unknown(top, _TOP, str(self.path))
+        with located(str(self.path), self.problems):
+            cited = [str(each) for each in _listed(top.get("references", []))]
+            why = why_from(top.get("reason", ""), fields.word(top.get("kind", "")), cited)
+        with located(str(self.path), self.problems):
+            if "gwp" in top:
+                self.state = replace(self.state, gwp=gwp_set(fields.word(top["gwp"])))
+            renames = _tables(top.get("rename", {}), "rename")
+            self.state = with_renames(
+                self.state, {old: fields.word(new) for old, new in renames.items()}
+            )
+        state, lines = self.state, self.document.headings()
+        self.sources, self.quantities, self.cells = (
+            dict(state.sources),
+            dict(state.quantities),
+            dict(state.cells),
+        )
+        readers = {"source": self._source, **dict.fromkeys(_ROLES, self._quantity)}
+        for kind, read in (
+            readers | {"dimension": self._dimension, "category": self._category}
+        ).items():
+            with located(str(self.path), self.problems):
+                for name, table in _tables(top.get(kind, {}), kind).items():
+                    line = (
+                        f"{self.path} line {lines[kind, name]}"
+                        if (kind, name) in lines
+                        else str(self.path)
+                    )
+                    self._read(read, kind, name, table, line)
+        state = replace(
+            self.state, sources=self.sources, quantities=self.quantities, cells=self.cells
+        )
+        return Proposal(
+            state,
+            why,
+            self.notes,
+            self.reasons,
+            self.places,
+            self.files,
+            self.locations,
+            self.problems,
+            self.unread,
+        )
+
+    def _read(
+        self, read: Callable[..., None], kind: str, name: str, table: object, line: str
+    ) -> None:
+        subject = Subject("quantity" if kind in _ROLES else "source", fields.word(name))
+        place, before = f"{line}, [{kind}.{name}]", len(self.problems)
+        with located(place, self.problems):
+            given = fields.settings(table)
+            if kind in (*_ROLES, "source"):
+                if subject in self.places:
+                    raise Invalid(
+                        f"{quoted(name)} is defined twice in this file", "Give each its own name"
+                    )
+                self.places[subject] = line
+                self.reasons[subject] = text_from(given.pop("reason", ""))
+            read(kind, name, given, place)
+        if len(self.problems) > before:
+            self.unread.add(subject)
+
+    def _refuse_unknown(self, given: Mapping[str, Any], known: tuple[str, ...], place: str) -> None:
+        for name in given:
+            if name not in known:
+                self.problems.append(
+                    Problem(place, f"{quoted(name)} is not a setting here", suggest(name, known))
+                )
+
+    def _definition(
+        self,
+        kind: type[D],
+        base: Mapping[str, Any],
+        given: Mapping[str, Any],
+        readers: Mapping[str, Any],
+        place: str,
+    ) -> D:
+        """The definition with the settings that are given. Those that are not stay as they were."""
+        merged, before = dict(base), len(self.problems)
+        for name in [each for each in given if each in readers]:
+            with located(f"{place} {name}", self.problems):
+                merged[name] = readers[name](given[name])
+        try:
+            definition = kind.model_validate(merged)
+        except ValidationError as error:
+            found = validation_problems(error, place, readers)
+            raise Refusal(
+                *(p for p in found if p.cause.removeprefix("it has no ") not in given)
+            ) from None
+        if len(self.problems) > before:
+            raise Refusal()
+        if isinstance(definition, Source | Quantity):
+            self.notes += [
+                f"{place}: '{formula}' holds the number {number}. Units "
+                "convert by themselves; check that this is meant."
+                for formula in formulas(definition)
+                for number in conversion_numbers(formula)[:1]
+            ]
+        return definition
+
+    def _source(self, kind: str, written: str, given: dict[str, Any], place: str) -> None:
+        name = fields.source_id(written)
+        self._refuse_unknown(given, (*fields.SOURCE_FIELDS, "remove", "drop_reported"), place)
+        for twin in (
+            each for each in self.sources if each != name and identity(each) == identity(name)
+        ):
+            raise Invalid(f"the ledger spells this source {quoted(twin)}", "Spell it the same")
+        if fields.flag(given.get("drop_reported", False)):
+            rows = self.state.reported.items()
+            kept = {
+                key: row for key, row in rows if identity(key.partition("\t")[0]) != identity(name)
+            }
+            self.state = replace(self.state, reported=kept)
+        if fields.flag(given.get("remove", False)):
+            self._remove(self.sources, name)
+            return
+        if name not in self.sources and "method" not in given:
+            remedy = 'Add method = "activity * factor", or method = "not-estimated"'
+            self.problems.append(Problem(place, "this new source has no method", remedy))
+        self.sources[name] = self._definition(
+            Source, dict(self.sources.get(name, ())), given, fields.SOURCE_FIELDS, place
+        )
+
+    def _remove(self, section: dict[str, Any], name: str) -> None:
+        if section.pop(name, None) is None:
+            self.notes.append(f"There is no {quoted(name)} to remove.")
+
+    def _quantity(self, role: str, written: str, given: dict[str, Any], place: str) -> None:
+        name = fields.quantity_name(written)
+        extra = ("remove", "replace", "years", "source", *_VALUES, *_READING)
+        self._refuse_unknown(given, (*fields.QUANTITY_FIELDS, *extra), place)
+        if fields.flag(given.get("remove", False)):
+            self._remove(self.quantities, name)
+            self.cells.pop(name, None)
+            return
+        if len(forms := [each for each in (*_VALUES, "formula") if each in given]) > 1:
+            raise Invalid(f"it has both {forms[0]} and {forms[1]}", "Keep one of them")
+        old = self.quantities.get(name)
+        base = dict(old or ()) | {"role": role}
+        if forms and bool(base.get("formula")) != ("formula" in given):
+            base |= {"formula": {}, "fill": (), "dimensions": ()}
+        if "source" in given:
+            source = self.sources.get(fields.word(given["source"]))
+            given["of"] = f"emissions({fields.word(given['source'])!r})"
+            base.setdefault("unit", source.unit if source else "t")
+        if "gives" in given:
+            base.setdefault("unit", "1")
+        quantity = self._definition(Quantity, base, given, fields.QUANTITY_FIELDS, place)
+        held = (
+            {}
+            if quantity.formula or fields.flag(given.get("replace", False))
+            else self.cells.get(name, {})
+        )
+        if old and (old.dimensions, bool(old.gives)) != (quantity.dimensions, bool(quantity.gives)):
+            if held and not forms:
+                raise Invalid(
+                    "its dimensions change, but its values are not given again", "Give them all"
+                )
+            held = {}
+        entries = (
+            self._values(name, quantity, given, held, place)
+            if forms and not quantity.formula
+            else {}
+        )
+        cells = _overwritten(held, entries)
+        if old and conversion(old.unit, quantity.unit) != 1 and _overwritten({}, entries) != cells:
+            cause = (
+                f"its unit changes from {old.unit} to {quantity.unit}, "
+                "but not all its values are given again"
+            )
+            raise Invalid(
+                cause, "Give them all in the new unit, or add replace = true to drop the rest"
+            )
+        _check_fit(quantity, cells)
+        self.quantities[name], self.cells[name] = quantity, cells
+
+    def _values(
+        self, name: str, quantity: Quantity, given: dict[str, Any], held: Cells, place: str
+    ) -> Entries:
+        if "file" not in given:
+            return inline_values(given, quantity, held, place, self.problems)
+        if quantity.gives:
+            raise Invalid("labels cannot be read from a file", "Write them under values")
+        path = self.path.parent / str(given["file"]).replace("\\", "/")
+        if "\0" in str(path) or not (
+            self.allow_outside or path.resolve().is_relative_to(self.path.parent.resolve())
+        ):
+            cause = f"{quoted(given['file'])} lies outside the change file's folder"
+            raise Invalid(cause, "Move it beside the change file, or pass --allow-outside")
+        chosen = {each: given[each] for each in _READING[1:] if each in given}
+        chosen |= {"into": name, "year": ",".join(fields.periods(given.get("years", "all")))}
+        try:
+            options = ImportOptions.model_validate(
+                chosen | {"sheets": fields.words(given.get("sheet", []))}
+            )
+        except ValidationError as error:
+            raise Refusal(*validation_problems(error, place, _READING)) from None
+        try:
+            table = read_table(
+                path, State(quantities={name: quantity}, cells={name: held}), options
+            )
+        except Refusal as refusal:
+            hint = " (in a change file, an option is a setting beside file)"
+            found = (
+                replace(p, remedy=p.remedy + hint * ("--" in p.remedy)) for p in refusal.problems
+            )
+            raise Refusal(*found) from None
+        self.files += [table.file] if table.file not in self.files else []
+        self.locations += table.locations()
+        self.notes += [f"{path.name}: left out {each}." for each in table.reading.left_out]
+        self.notes += [
+            f"{path.name}: converted from {old} to {new}." for old, new in table.assembler.converted
+        ]
+        subjects = table.assembler.subjects.values()
+        return {key: dict(row) for found in subjects for key, row in found.rows.items()}
+
+    def _dimension(self, kind: str, name: str, given: dict[str, Any], place: str) -> None:
+        self._refuse_unknown(given, ("adds_up", "total", "separates"), place)
+        total = {name: fields.word(given["total"])} if "total" in given else {}
+        ((name, declared),) = additive(reported_labels(self.state), [name], total).items()
+        dimensions = {**self.state.dimensions, name: declared}
+        if fields.flag(given.get("separates", False)):
+            dimensions[name] = Dimension(kind="separates")
+        elif not fields.flag(given.get("adds_up", bool(total))):
+            del dimensions[name]
+        self.state = replace(self.state, dimensions=dimensions)
+
+    def _category(self, kind: str, name: str, given: dict[str, Any], place: str) -> None:
+        readers = {"name": text_from, "standing": fields.word, "parent": fields.word}
+        self._refuse_unknown(given, tuple(readers), place)
+        source = source_named(self.state, name)
+        category = self._definition(
+            Category, dict(self.state.categories.get(source, ())), given, readers, place
+        )
+        if "parent" in given and category.parent:
+            source_named(self.state, category.parent)
+        self.state = replace(self.state, categories={**self.state.categories, source: category})
+
+
+def _listed(value: object) -> list[object]:
+    return value if isinstance(value, list) else [value]
+
+
+def _tables(value: object, kind: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise Invalid(f"{kind} must be a table", f"Write [{kind}.NAME], with single brackets")
+    return value
+
+
+def _overwritten(held: Cells, entries: Entries) -> Cells:
+    for row in entries.values():
+        fields.refuse_crossing(row)
+    if not entries:
+        return held
+    rows = {**held, **{key: overwrite(held.get(key, {}), row) for key, row in entries.items()}}
+    return {key: row for key, row in rows.items() if row}
+
+
+def _check_fit(quantity: Quantity, cells: Cells) -> None:
+    """Settings that are each right can still not fit each other."""
+    if (quantity.role == "printed") != bool(quantity.of):
+        raise Invalid("only a printed figure has a source or 'of', and it must", "Add or remove it")
+    if quantity.fill and (quantity.formula or quantity.gives):
+        raise Invalid(
+            "only given numbers can have a fill rule",
+            "Put the rule on the quantity that holds them",
+        )
+    named = [*(name for rule in quantity.fill for name in rule.where), quantity.shares]
+    for name in named if not quantity.formula else ():
+        if name and name not in quantity.dimensions:
+            raise Invalid(f"it has no dimension {quoted(name)}", suggest(name, quantity.dimensions))
+    for name, labels in (pair for rule in quantity.fill for pair in rule.where.items()):
+        known = {labels_of(key)[quantity.dimensions.index(name)] for key in cells}
+        if known and (unknown := set(labels) - known):
+            raise Invalid(
+                f"its fill rule names {listed(sorted(unknown))}, which it has no values for",
+                suggest(min(unknown), known),
+            )

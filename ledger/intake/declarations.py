@@ -1,0 +1,97 @@
+"""Declarations about categories and dimensions, from an import's options or a change file."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.text import clean
+from ledger.state import State
+from methods.categories import Tree, identity
+from methods.definitions import Dimension
+from methods.problems import Invalid, quoted, suggest
+from methods.series import renamed, split_key, stored_series
+from methods.values import text_of
+
+
+def reported_labels(state: State) -> dict[str, set[str]]:
+    found: dict[str, set[str]] = {}
+    for labels in {split_key(key)[3] for key in state.reported}:
+        for name, label in labels:
+            found.setdefault(name, set()).add(label)
+    return found
+
+
+def additive(
+    labels: Mapping[str, set[str]], adds_up: Iterable[str], totals: Mapping[str, str]
+) -> dict[str, Dimension]:
+    """Dimensions declared to add up. A misspelt total would be added to its parts, so is refused."""
+    declared = {}
+    for written, total in (dict.fromkeys(adds_up, "") | dict(totals)).items():
+        name = dimension_name(written)
+        if name not in labels:
+            raise Invalid(
+                f"there is no imported dimension {quoted(written)}", suggest(name, labels)
+            )
+        spelled = {label.casefold(): label for label in labels[name]}
+        if total and clean(total).casefold() not in spelled:
+            raise Invalid(
+                f"there is no {name} {quoted(total)}", suggest(total, sorted(labels[name]))
+            )
+        declared[name] = Dimension(total=spelled[clean(total).casefold()] if total else "")
+    return declared
+
+
+def source_named(state: State, name: str) -> str:
+    known = list({*state.sources, *(key.partition("\t")[0] for key in state.reported)})
+    found = [
+        each
+        for each in Tree(known, {}).find(clean(name))
+        if identity(each) == identity(clean(name))
+    ]
+    if not found:
+        raise Invalid(f"there is no source {quoted(name)}", suggest(name, sorted(known)))
+    return found[0]
+
+
+def with_renames(state: State, renames: Mapping[str, str]) -> State:
+    """The state with sources under new ids, and the record that lets a comparison follow them."""
+    done = {identity(old): identity(new) for old, new in state.renames.items()}
+    wanted = {clean(old): clean(new) for old, new in renames.items()}
+    names = {
+        source_named(state, old): new
+        for old, new in wanted.items()
+        if done.get(identity(old)) != identity(new)
+    }
+    if not names:
+        return state
+    for old, new in names.items():
+        if not new or identity(new) in map(identity, [*names, *state.renames]):
+            raise Invalid(
+                f"{quoted(old)} cannot become {quoted(new)}, an id that is given up",
+                "Choose another",
+            )
+        if new in state.sources or (old in state.sources and list(names.values()).count(new) > 1):
+            raise Invalid(
+                f"{quoted(new)} would have two equations", "Merge them in one, and remove the other"
+            )
+    reported = {
+        each.key: {
+            year: cell if isinstance(cell, str) else text_of(cell)
+            for year, cell in each.cells.items()
+        }
+        for each in renamed(stored_series(state.reported), names)
+    }
+    moved = {names[old]: category for old, category in state.categories.items() if old in names}
+    categories = {
+        source: category.model_copy(update={"parent": names.get(category.parent, category.parent)})
+        for source, category in (moved | dict(state.categories)).items()
+        if source not in names
+    }
+    sources = {names.get(name, name): source for name, source in state.sources.items()}
+    return replace(
+        state,
+        sources=sources,
+        reported=reported,
+        categories=categories,
+        renames={**state.renames, **names},
+    )

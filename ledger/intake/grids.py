@@ -1,0 +1,151 @@
+"""Any file as sheets of text cells."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from ledger.intake.addresses import Area, address
+from ledger.intake.options import ImportOptions
+from ledger.intake.text import decode
+from methods.problems import Invalid, quoted, suggest
+
+LARGEST_FILE = 1 << 30
+MOST_CELLS = 100_000_000
+_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of one width. `short` are rows of a text file that had fewer cells than others."""
+
+    name: str
+    rows: list[list[str]]
+    merged: list[Area] = field(default_factory=list)
+    short: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    def at(self, row: int, column: int) -> str:
+        return address(self.name, row, column)
+
+    def within(self, area: Area) -> "Grid":
+        """Only the cells of an area, at the addresses they had."""
+        width = min(self.width, area.right + 1)
+        margin = [""] * min(area.left, width)
+        kept = [margin + row[area.left : width] for row in self.rows[area.top : area.bottom + 1]]
+        return replace(self, rows=[[""] * width] * area.top + kept)
+
+    def find(self, wanted: Callable[[str], object], depth: int = 30) -> Iterator[tuple[int, int]]:
+        """The cells near the top whose text is wanted."""
+        for index, row in enumerate(self.rows[:depth]):
+            yield from ((index, column) for column, cell in enumerate(row) if cell and wanted(cell))
+
+
+class Book:
+    """The sheets of a file, each read when it is first asked for. A text file has one."""
+
+    def __init__(
+        self, kind: str, names: list[str], load: Callable[[str], Grid], hidden: tuple[str, ...] = ()
+    ) -> None:
+        self.kind, self.names, self.hidden, self._load = kind, names, hidden, load
+        self.delimiter = ""
+        self._grids: dict[str, Grid] = {}
+
+    def __getitem__(self, name: str) -> Grid:
+        if name not in self._grids:
+            self._grids[name] = self._load(name)
+        return self._grids[name]
+
+    def chosen(self, wanted: tuple[str, ...]) -> list[str]:
+        """The sheets asked for, or else all that are visible."""
+        if not wanted or self.delimiter:
+            return [name for name in self.names if name not in self.hidden]
+        spelling = {name.strip().casefold(): name for name in self.names}
+        for name in wanted:
+            if name.strip().casefold() not in spelling:
+                raise Invalid(f"it has no sheet {quoted(name)}", suggest(name, self.names))
+        return [spelling[name.strip().casefold()] for name in wanted]
+
+
+def open_book(content: bytes, options: ImportOptions) -> Book:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from ledger.intake.workbooks import open_workbook
+
+        return open_workbook(content)
+    text, encoding = decode(content, options.encoding)
+    named = {name: sign for sign, name in _DELIMITERS.items()} | {"\\t": "\t"}
+    delimiter = named.get(options.delimiter, options.delimiter) or _delimiter(text)
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise Invalid(
+            f"{quoted(delimiter)} is not a delimiter", "Use comma, semicolon, tab or one sign"
+        )
+    grid = _text_grid(text, delimiter)
+    book = Book(
+        f"{encoding}, {_DELIMITERS.get(delimiter, delimiter)}-separated", [""], lambda name: grid
+    )
+    book.delimiter = delimiter
+    return book
+
+
+def _rows(text: str, delimiter: str) -> Any:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+
+
+def _delimiter(text: str) -> str:
+    """The sign that cuts the most rows to one width. Commas are also decimal marks, so lose ties."""
+    if text[:4].lower() == "sep=" and text[5:6] in ("\r", "\n"):
+        return text[4]
+
+    def evenness(sign: str) -> tuple[int, bool, int]:
+        try:
+            widths = Counter(
+                len(row) for row in islice(_rows(text[:100_000], sign), 300) if len(row) > 1
+            )
+        except csv.Error:
+            return 0, False, 0
+        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+        return count, sign in ";\t" and count > 0, width
+
+    return max(_DELIMITERS, key=evenness)
+
+
+def _text_grid(text: str, delimiter: str) -> Grid:
+    reader = _rows(text.rstrip("\x1a"), delimiter)
+    try:
+        rows = list(reader)
+    except csv.Error:
+        raise Invalid(f"a quote is left open before line {reader.line_num}", "Close it") from None
+    if reader.line_num > len(rows):
+        _refuse_swallowed(rows, delimiter)
+    widths = Counter(map(len, rows))
+    width = max(widths, default=0)
+    if width * len(rows) > MOST_CELLS:
+        raise Invalid(f"it has more than {MOST_CELLS:,} cells", "Split it into smaller files")
+    short = (
+        {index: len(row) for index, row in enumerate(rows) if len(row) < width}
+        if len(widths) > 1
+        else {}
+    )
+    for index, length in short.items():
+        rows[index] += [""] * (width - length)
+    return Grid("", rows, short=short)
+
+
+def _refuse_swallowed(rows: list[list[str]], delimiter: str) -> None:
+    """A quote left open takes the rows after it into one cell, where they would be lost."""
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    for index, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            lines = cell.splitlines()[1:] if "\n" in cell or "\r" in cell else []
+            if any(
+                line.count(delimiter) >= max(width - 1, 1) and line[-1:].isdecimal()
+                for line in lines
+            ):
+                raise Invalid(f"the quote at {address('', index, column)} is left open", "Close it")

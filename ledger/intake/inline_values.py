@@ -1,0 +1,104 @@
+"""The values written inside a change file."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ledger.intake.assembly import stored_text
+from ledger.intake.definition_fields import periods, word
+from ledger.intake.numbers import decimal_mark, native
+from ledger.intake.text import Spelling
+from ledger.intake.years import read_years
+from methods.definitions import Cells, Labels, Quantity, key_of, labels_of
+from methods.periods import ALWAYS
+from methods.problems import Invalid, Problem, counted, listed, located, quoted
+from methods.values import ONE
+
+Entries = dict[str, dict[str, str | None]]
+ABSENT = "absent"
+
+
+def inline_values(
+    given: dict[str, Any], quantity: Quantity, held: Cells, place: str, problems: list[Problem]
+) -> Entries:
+    """By key and period; None clears a period. Labels are spelled as `held` spells them."""
+    years = list(read_years(",".join(periods(given["years"])))) if "years" in given else None
+    if years and periods(given["years"]) != sorted(periods(given["years"])):
+        raise Invalid("its years are out of order", "List them from the earliest")
+    leaves = list(_leaves(given.get("values", given.get("value")), quantity.dimensions, (), years))
+    mark = {"point": ".", "comma": ","}.get(given.get("decimal", "")) or decimal_mark(
+        [[c for *_, c in leaves]]
+    )
+    spellings = [
+        Spelling(labels_of(key)[index] for key in held) for index in range(len(quantity.dimensions))
+    ]
+    entries: Entries = {}
+    for labels, period, cell in leaves:
+        row = entries.setdefault(
+            key_of(tuple(s(label) for s, label in zip(spellings, labels, strict=True))), {}
+        )
+        with located(
+            ", ".join([place, *labels, *([period] if period != ALWAYS else [])]), problems
+        ):
+            try:
+                text = _stored(cell, mark, quantity)
+            except Invalid as invalid:
+                remedy = 'Write it as a number without quotes, as keys such as "NO", or as "absent"'
+                raise Invalid(invalid.cause, remedy) from None
+            if row.setdefault(period, text) != text:
+                raise Invalid("it is given twice with different values", "Remove one")
+    return entries
+
+
+def _stored(cell: str, mark: str, quantity: Quantity) -> str | None:
+    if cell.strip().casefold() == ABSENT:
+        return None
+    text = word(cell) if quantity.gives else stored_text(cell, mark, ONE, quantity.unit)
+    if not text:
+        raise Invalid(f"{quoted(cell)} is no value", "")
+    return text
+
+
+def _leaves(
+    value: object, dimensions: tuple[str, ...], labels: Labels, years: list[str] | None
+) -> Iterator[tuple[Labels, str, str]]:
+    where = f" for {listed(labels)}" if labels else ""
+    if len(labels) < len(dimensions):
+        name = dimensions[len(labels)]
+        if not isinstance(value, dict) or "" in map(word, value):
+            raise Invalid(
+                f"the values{where} do not say which {name}",
+                f"Write values.LABEL = ... for each {name}",
+            )
+        for label, inner in value.items():
+            yield from _leaves(inner, dimensions, (*labels, word(label)), years)
+    elif isinstance(value, dict):
+        for when, cell in value.items():
+            try:
+                found = periods(when)
+            except Invalid as invalid:
+                raise Invalid(
+                    invalid.cause, f'{invalid.remedy}; labels need dimensions = ["name"]'
+                ) from None
+            yield from ((labels, period, _cell(cell, where)) for period in found)
+    elif isinstance(value, list):
+        if len(value) != len(years or ()):
+            cause = (
+                f"there are {counted(len(value), 'value')}{where} "
+                f"for {counted(len(years or ()), 'year')}"
+            )
+            raise Invalid(cause, 'Give years = "2000-2005" with one value for each')
+        yield from (
+            (labels, year, _cell(cell, where))
+            for year, cell in zip(years or (), value, strict=True)
+        )
+    else:
+        yield from ((labels, period, _cell(value, where)) for period in years or [ALWAYS])
+
+
+def _cell(value: object, where: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise Invalid(
+            f"{quoted(value)}{where} is not a value",
+            "Write a number, and quote any label with a dot",
+        )
+    return native(value) if isinstance(value, int) else value

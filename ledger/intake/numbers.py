@@ -1,0 +1,129 @@
+"""Cells as people write them, into the text that is stored: plain digits, or notation keys."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from ledger.intake.text import clean, unmarked
+from methods.problems import Invalid, quoted
+from methods.values import NOTATION_KEYS
+
+MOST_DIGITS, LARGEST_EXPONENT = 60, 330
+NO_DATA = frozenset(
+    {"", "-", "--", "–", "—", "―", "−", "‐", "ー", ".", "..", "...", ":", "・", "・・・"}
+)
+
+_PLAIN = r"-?[0-9]{1,25}+(?:\.[0-9]{1,35}+)?+(?:[eE][-+]?[0-9]{1,2}+)?+"
+_PLAIN_ROW = re.compile(rf"{_PLAIN}(?:\0{_PLAIN})*+")
+_PLAIN_CELL = re.compile(_PLAIN)
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+_NUMBER = {
+    mark: re.compile(
+        rf"([-+]?)({_GROUPED.format(f'[{other} ]')}|\d*)(?:[{mark}](\d*))?([eE][-+]?\d{{1,12}})?",
+        re.A,
+    )
+    for mark, other in (".,", ",.")
+}
+_SIGNS = str.maketrans("△▲−–‐'’", "-----  ")
+# What can only be read with that decimal mark.
+_PROOF = {
+    mark: re.compile(
+        rf"[{mark}](?:\d{{1,2}}(?![\d.,])|\d{{4}}|\d+[eE])|(?<![\d.,])0?[{mark}]\d|\d{{4}}[{mark}]"
+        rf"|[{other} ]\d{{3}}[{mark}]|[{other}]\d{{3}}[{other}]"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Native(str):
+    """A number that the file holds as a number, so that no decimal mark is in doubt."""
+
+    __slots__ = ()
+
+
+def native(number: float | int | Decimal) -> Native:
+    return Native(repr(number).removesuffix(".0") if isinstance(number, float) else number)
+
+
+def decimal_mark(rows: Iterable[Sequence[str]], usual: str = ".") -> str:
+    """The mark that the cells prove. Failing proof: `usual` for `1.234`, and none for `1,234`."""
+    text = "\0".join(["\0".join([cell for cell in row if type(cell) is str]) for row in rows])
+    text = text if text.isascii() else clean(text)
+    commas = re.search(r",\d", text)
+    if _PROOF["."].search(text):
+        return "" if commas and _PROOF[","].search(text) else "."
+    if (commas or re.search(r"\.\d{3}\.", text)) and _PROOF[","].search(text):
+        return ","
+    return "" if commas else usual
+
+
+@lru_cache(maxsize=1024)
+def keys_of(text: str) -> str | None:
+    """`no, NE` is stored as `NE,NO`."""
+    keys = set(re.split(r"[\s,;/、]+", text.upper().strip(" ,")))
+    return ",".join(sorted(keys)) if keys <= NOTATION_KEYS else None
+
+
+def read_cell(cell: str, mark: str = ".", missing: Collection[str] = ()) -> str | None:
+    """The stored text of a cell, with `%` after a percentage; None where there is no value."""
+    if isinstance(cell, Native):
+        mark = "."
+    if mark == "." and _PLAIN_CELL.fullmatch(cell) and cell not in missing:
+        return cell
+    text = unmarked(re.sub(r"(?<=\d)\s?\(?[a-z]\)$", "", cell.strip()))
+    if text in NO_DATA or text in missing:
+        return None
+    if not any(char.isdecimal() for char in text):
+        if keys := keys_of(text):
+            return keys
+    elif (number := _number(text.removesuffix("%").strip().translate(_SIGNS), mark)) is not None:
+        return number + "%" * text.endswith("%")
+    raise Invalid(
+        f"{quoted(cell)} is neither a number nor a notation key",
+        "Correct the cell; for a mark that means no data, pass it to --missing",
+    )
+
+
+def _number(text: str, mark: str) -> str | None:
+    text = re.sub(r"^([-+]) +", r"\1", text)
+    readings = {each: _digits(text, each) for each in mark or ".,"}
+    found = set(readings.values()) - {None}
+    if len(found) > 1 or (not mark and found and re.search("[.,]", text)):
+        remedy = "Say which mark is decimal, with --decimal point or --decimal comma"
+        raise Invalid(f"the decimal mark of {quoted(text)} cannot be told from the file", remedy)
+    if not found and mark and _digits(text, ".,".replace(mark, "")):
+        name = "point" if mark == "." else "comma"
+        raise Invalid(
+            f"{quoted(text)} does not fit the decimal {name}", "Correct it, or set --decimal"
+        )
+    return found.pop() if found else None
+
+
+def _digits(text: str, mark: str) -> str | None:
+    match = _NUMBER[mark].fullmatch(text)
+    if not match or not (match[2] or match[3]):
+        return None
+    sign, whole, fraction, exponent = match.groups("")
+    whole = re.sub(r"\D", "", whole) or "0"
+    if len(whole + fraction) > MOST_DIGITS or abs(int(exponent[1:] or 0)) > LARGEST_EXPONENT:
+        cause = (
+            f"{quoted(text)} is beyond {MOST_DIGITS} digits or an exponent of {LARGEST_EXPONENT}"
+        )
+        raise Invalid(cause, "Correct the value")
+    return sign.strip("+") + whole + ("." if fraction else "") + fraction + exponent
+
+
+def all_plain(cells: Sequence[str]) -> bool:
+    """Whether a whole row is stored text already, if the decimal mark is a point."""
+    return _PLAIN_ROW.fullmatch("\0".join(cells)) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell could be a number or notation keys, under either decimal mark."""
+    for mark in ".,":
+        try:
+            return read_cell(cell, mark) is not None
+        except Invalid:
+            continue
+    return False

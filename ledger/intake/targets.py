@@ -1,0 +1,160 @@
+"""Where each line of a table belongs in the ledger, spelled as the ledger spells it."""
+
+import re
+from collections import defaultdict
+from functools import lru_cache
+
+from ledger.intake.assembly import Target
+from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.options import ImportOptions
+from ledger.intake.reading import Head, Line, Reading
+from ledger.intake.text import Spelling, clean
+from ledger.state import State
+from methods.categories import identity
+from methods.definitions import Quantity, key_of, labels_of
+from methods.gases import ALL_GASES, known_gas
+from methods.problems import Invalid, listed
+from methods.series import Pairs, series_key, split_key
+from methods.unit_symbols import usual_case
+from methods.units import EQUIVALENT, clean_unit, conversion, is_equivalent
+
+_PER_YEAR = re.compile(r"(?i)\s*(?:/|\bper\b)\s*(?:yr|year|y|a|年度?)$")
+
+
+@lru_cache(maxsize=4096)
+def gas_and_unit(gas: str, unit: str) -> tuple[str, str]:
+    """Move a gas out of its unit: `kt CH4 / yr` is CH4 in kt. CH4 in `kt CO2` is in CO2 eq."""
+    gas, words = known_gas(gas) or gas, _PER_YEAR.sub("", clean_unit(unit).strip("[]")).split(" ")
+    if match := re.fullmatch(r"(\w*?(?:t|g|トン))-?([A-Z]\w+)", words[0]):
+        words[:1] = match.groups() if known_gas(match[2]) else words[:1]
+    words[0] = usual_case(words[0])
+    if is_equivalent(unit := " ".join(words)):
+        return gas or ALL_GASES, unit
+    named = known_gas(words[-1]) or words[-1] if len(words) > 1 else ""
+    if named and (named == gas or (not gas and known_gas(named)) or {named, gas} in _SAME):
+        return gas or named, " ".join(words[:-1])
+    return (gas, " ".join([*words[:-1], EQUIVALENT])) if named == "CO2" else (gas, unit)
+
+
+_SAME = ({"NOx", "NO2"}, {"SOx", "SO2"}, {"NMVOC", "VOC"})
+
+
+class Targets:
+    """Call it with a line. `quantities` are those that the table fills, as they will be defined."""
+
+    def __init__(self, state: State, reading: Reading, options: ImportOptions) -> None:
+        self._state, self._reading, self._options = state, reading, options
+        self._fixed = {dimension_name(name): clean(label) for name, label in options.labels.items()}
+        known = [] if options.into else [split_key(key) for key in state.reported]
+        self._units = {(source, gas, labels): unit for source, gas, unit, labels in known}
+        self._inherited = dict(self._units)
+        self.source = Spelling([*state.sources, *(each[0] for each in known)], identity)
+        self._gas = Spelling(each[1] for each in known)
+        self._labels: dict[str, Spelling] = defaultdict(Spelling)
+        self._spelled: dict[Pairs, Pairs] = {}
+        for labels in {each[3] for each in known}:
+            self._spell(labels)
+        self.quantities: dict[str, Quantity] = {}
+        self._columns: dict[str, list[str]] = {}
+        self.filtered = 0
+
+    def _spell(self, labels: Pairs) -> Pairs:
+        if labels not in self._spelled:
+            pairs = sorted((self._fixed | dict(labels)).items())
+            self._spelled[labels] = tuple(
+                (name, self._labels[name](label)) for name, label in pairs
+            )
+        return self._spelled[labels]
+
+    def _kept(self, head: Head) -> bool:
+        own = {"source": head.source, "gas": head.gas, "unit": head.unit, **dict(head.labels)}
+        return all(
+            identity(own.get(name.lower(), own.get(dimension_name(name), "")))
+            == identity(clean(label))
+            for name, label in self._options.only.items()
+        )
+
+    def __call__(self, line: Line) -> Target | None:
+        head, options = line.head, self._options
+        if options.only and not self._kept(head):
+            self.filtered += 1
+            return None
+        if name := head.quantity or options.into:
+            return self._of_quantity(name, line)
+        if not "".join(line.cells).strip():
+            return None
+        # An option gives what the file lacks. Only the unit may also overrule it.
+        gas, unit = gas_and_unit(head.gas or clean(options.gas), options.unit or head.unit)
+        source = head.source or clean(options.source)
+        for what, text in (("source", source), ("gas", gas), ("unit", unit)):
+            if not text:
+                remedy = (
+                    f"Give --{what}, name its column with --column "
+                    f"HEADING={what}, or try --fill-down"
+                )
+                raise Invalid(f"the {what} of this row is not stated", remedy)
+        series = (self.source(source), self._gas(gas), self._spell(head.labels))
+        held = self._units.setdefault(series, unit)
+        if held != unit and self._inherited.pop(series, "") and conversion(unit, held) is None:
+            held = self._units[series] = unit
+        return "", series_key(series[0], series[1], held, series[2]), unit, held
+
+    def _of_quantity(self, name: str, line: Line) -> Target:
+        unit = line.head.unit if line.head.quantity else self._options.unit or line.head.unit
+        if (
+            not unit
+            and name not in self._state.quantities
+            and line.cells[0].strip().endswith(("%", "％"))
+        ):
+            unit = "%"
+        if name not in self.quantities:
+            self._define(name, line, clean_unit(unit))
+        quantity, own = self.quantities[name], self._fixed | dict(line.head.labels)
+        if blank := [column for column in self._columns[name] if column not in own]:
+            raise Invalid(f"the {blank[0]} of this row is empty", "Fill it in, or use --fill-down")
+        pairs = zip(quantity.dimensions, self._columns[name], strict=True)
+        labels = tuple(self._labels[dimension](own[column]) for dimension, column in pairs)
+        return name, key_of(labels), unit or quantity.unit, quantity.unit
+
+    def _define(self, name: str, line: Line, unit: str) -> None:
+        lines = [
+            e
+            for e in self._reading.lines
+            if e.head.quantity == line.head.quantity and self._kept(e.head)
+        ]
+        seen: dict[str, set[str]] = {column: {label} for column, label in self._fixed.items()}
+        for column, label in (pair for each in lines for pair in each.head.labels):
+            seen.setdefault(column, set()).add(label)
+        quantity = self._state.quantities.get(name)
+        if quantity is None:
+            if not unit:
+                raise Invalid("the unit of the table is not stated", "Give --unit")
+            quantity = Quantity(role=self._options.role, unit=unit, dimensions=tuple(seen))
+            self._reading.understood.append(f"{name} is a new {quantity.role} quantity")
+        elif quantity.formula:
+            raise Invalid(
+                f"{name} is derived by a formula", "Import into one of the quantities that it names"
+            )
+        elif not unit and not quantity.gives:
+            self._reading.understood.append(f"no unit stated, so that of {name}: {quantity.unit}")
+        self.quantities[name], self._columns[name] = quantity, self._match(name, quantity, seen)
+        for key in self._state.cells.get(name, {}):
+            for dimension, label in zip(quantity.dimensions, labels_of(key), strict=True):
+                self._labels[dimension](label)
+
+    def _match(self, name: str, quantity: Quantity, seen: dict[str, set[str]]) -> list[str]:
+        """The table's column for each dimension. A column with one label throughout may be spare."""
+        lacking = [each for each in quantity.dimensions if each not in seen]
+        spare = [column for column in seen if column not in quantity.dimensions]
+        varied = [column for column in spare if len(seen[column]) > 1]
+        paired = (
+            {lacking[0]: (varied or spare)[0]} if len(lacking) == len(varied or spare) == 1 else {}
+        )
+        if not paired and (lacking or varied):
+            has, needs = listed(seen) or "no labels", listed(quantity.dimensions) or "no dimensions"
+            remedy = "Match them with --column HEADING=DIMENSION, --label DIMENSION=LABEL or --only"
+            raise Invalid(f"the table has {has}, but {name} has {needs}", remedy)
+        self._reading.understood += [f"{column} read as {each}" for each, column in paired.items()]
+        if unused := [column for column in spare if column not in paired.values()]:
+            self._reading.left_out.append(f"{listed(unused)} (the same in every row)")
+        return [paired.get(each, each) for each in quantity.dimensions]

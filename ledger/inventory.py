@@ -1,0 +1,83 @@
+"""A state with its years: the thing that emissions are computed from."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+from ledger.state import State
+from methods.calculation import Calculator, data_years, fault_problem, faults
+from methods.categories import Tree
+from methods.definitions import Category
+from methods.formulas import Subject
+from methods.periods import Years
+from methods.problems import Problem, Refusal
+from methods.series import Series, computed_series, stored_series
+
+
+class Inventory:
+    def __init__(self, name: str, state: State, years: Years | None) -> None:
+        self.name, self.state, self.declared_years = name, state, years
+        self.calculator = Calculator(state)
+        self._computed: dict[str, list[Series]] = {}
+
+    @cached_property
+    def years(self) -> Years:
+        """As declared, or else those of the data."""
+        if self.declared_years is not None:
+            return self.declared_years
+        reported = set[str]().union(*self.state.reported.values())
+        return tuple(sorted(reported.union(data_years(self.state, self.state.quantities))))
+
+    @cached_property
+    def reported(self) -> list[Series]:
+        """Imported series. They may hold years beyond the submission's, which are never shown."""
+        return stored_series(self.state.reported)
+
+    @cached_property
+    def source_ids(self) -> list[str]:
+        reported = (key.partition("\t")[0] for key in self.state.reported)
+        return list(dict.fromkeys([*self.state.sources, *reported]))
+
+    @cached_property
+    def categories(self) -> dict[str, Category]:
+        return dict(self.state.categories) | {
+            name: Category(
+                name=source.name,
+                standing="memo" if source.memo else "part",
+                parent=source.part_of,
+                code=source.category,
+            )
+            for name, source in self.state.sources.items()
+        }
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.source_ids, self.categories)
+
+    def computed(self, names: Iterable[str]) -> list[Series]:
+        """The series of sources with an equation. A cell that cannot be computed is refused."""
+        found: list[Series] = []
+        problems: list[Problem] = []
+        for name in names:
+            if name not in self._computed:
+                array = self.calculator.value(Subject("source", name), self.years)
+                place = f"submission {self.name}, source {name}"
+                if wrong := [fault_problem(place, array, *fault) for fault in faults(array)]:
+                    problems += wrong
+                    continue
+                self._computed[name] = computed_series(name, self.state.sources[name], array)
+            found += self._computed[name]
+        if problems:
+            raise Refusal(*problems)
+        return found
+
+    def series(self, sources: Collection[str] | None = None) -> list[Series]:
+        """Every series of the sources, or of all."""
+        if sources is None:
+            return self.computed(self.state.sources) + self.reported
+        return self.computed(
+            name for name in self.state.sources if name in sources
+        ) + self.reported_in(sources)
+
+    def reported_in(self, sources: Collection[str]) -> list[Series]:
+        rows = self.state.reported.items()
+        return stored_series({key: row for key, row in rows if key.partition("\t")[0] in sources})

@@ -1,0 +1,90 @@
+"""Which change is behind a value or a definition, and where in a file it stood."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ledger import events
+from ledger.chain import Entry, of_kind
+from ledger.history import Change, History
+from ledger.intake.addresses import address
+from methods.definitions import Text
+from methods.formulas import Subject
+
+# The cells of imported tables have no subject.
+REPORTED = ""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A change, with the reason that it gives for this subject."""
+
+    change: Change
+    reason: Text
+
+    @property
+    def number(self) -> int:
+        return self.change.number
+
+
+class Provenance:
+    """Answers from a run of events, the latest first."""
+
+    def __init__(self, history: History, entries: Iterable[Entry]) -> None:
+        self._history = history
+        self._cells: dict[str, list[Entry]] = defaultdict(list)
+        self._definitions: dict[Subject, list[Entry]] = defaultdict(list)
+        self._others: dict[int, list[Entry]] = defaultdict(list)
+        for entry in sorted(entries, key=lambda each: -each.stored.position):
+            kinds = entry.kind.__mro__
+            if events.ValuesEvent in kinds or entry.kind is events.EmissionsReported:
+                self._cells[entry.subject].append(entry)
+            elif events.QuantityEvent in kinds:
+                self._definitions[Subject("quantity", entry.subject)].append(entry)
+            elif events.SourceEvent in kinds:
+                self._definitions[Subject("source", entry.subject)].append(entry)
+            else:
+                self._others[entry.change].append(entry)
+
+    def _origin(self, entry: Entry) -> Origin:
+        change = self._history.changes[entry.change]
+        return Origin(change, entry.event.reason or change.header.reason)
+
+    def of_cell(self, name: str, key: str, period: str) -> Origin | None:
+        """The last change that set or removed a cell."""
+        for entry in self._cells.get(name, ()):
+            event = entry.read(events.CellEvent)
+            if period in event.cells.get(key, ()) or period in event.removed.get(key, ()):
+                return self._origin(entry)
+        return None
+
+    def of_field(self, subject: Subject, field: str) -> Origin | None:
+        """The last change that set a field of a definition, or added or removed the whole."""
+        for entry in self._definitions.get(subject, ()):
+            event = entry.event
+            partial: Mapping[str, object] | None = getattr(event, "fields", None)
+            if isinstance(event, events.MethodChanged):
+                partial = {"method": event.method}
+            if partial is None or field in partial:
+                return self._origin(entry)
+        return None
+
+    def of_declaration(self, kind: type[events.Event], key: str = "") -> Origin | None:
+        for entries in self._others.values():
+            for entry, event in of_kind(entries, kind):
+                if not key or key in getattr(event, "entries", ()):
+                    return self._origin(entry)
+        return None
+
+    def place(self, origin: Origin, name: str, key: str, period: str) -> str:
+        """`file.xlsx, Sheet1!C7`, or the change file alone, or nothing."""
+        entries = self._others.get(origin.number, [])[::-1]
+        files = {kept.sha256: kept.name for _, kept in of_kind(entries, events.FileKept)}
+        own = (entry for entry in entries if entry.subject == name)
+        for _, located in of_kind(own, events.CellsLocated):
+            if key in located.series:
+                layout, row, column = located.series[key]
+                if found := located.layouts[layout].get(period):
+                    cell = address(found[0], row + found[1], column + found[2])
+                    return f"{files[located.file]}, {cell}"
+        return next(iter(files.values()), "")

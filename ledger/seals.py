@@ -1,0 +1,123 @@
+"""Sealing a submission, and reading back the results that were kept."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from ledger import events, snapshots
+from ledger.chain import Entry, of_kind
+from ledger.differences import cell_events, changed
+from ledger.history import History
+from ledger.inventory import Inventory
+from ledger.projector import Patched
+from ledger.validation import flaws
+from methods import ENGINE_VERSION
+from methods.definitions import Cells
+from methods.dependencies import subjects
+from methods.periods import named_years, spans
+from methods.problems import Refusal, refuse
+from methods.series import Series, stored_series
+from methods.values import text_of
+
+# A snapshot is kept once the events after the last one weigh this share of it, and this much.
+_SNAPSHOT_SHARE, _SNAPSHOT_FROM = Decimal("0.3"), 200_000
+
+
+def results(inventory: Inventory) -> tuple[Cells, dict[str, str]]:
+    """The computed cells as text, and each source's reconstructed years."""
+    series = inventory.computed(inventory.state.sources)
+    cells = {
+        each.key: {
+            year: cell if isinstance(cell, str) else text_of(cell)
+            for year, cell in each.cells.items()
+        }
+        for each in series
+    }
+    return cells, {each.source: spans(each.reconstructed) for each in series if each.reconstructed}
+
+
+def kept_results(history: History, name: str) -> tuple[Cells, dict[str, str]]:
+    """The same, as they were when the submission was sealed."""
+    cells: Cells = {}
+    marks: dict[str, str] = {}
+    for entry, kept in of_kind(history.lineage(name) if name else (), events.ResultsKept):
+        cells, marks = Patched(cells, entry), kept.reconstructed
+    return cells, marks
+
+
+def sealing_events(history: History, name: str) -> list[events.Event]:
+    base, inventory = history.draft(name).base, history.inventory(name)
+    if found := flaws(inventory, subjects(inventory.state), inventory.years):
+        raise Refusal(*(flaw.problem for flaw in found))
+    if not inventory.years:
+        remedy = "Record data by year first, or open a submission with --years"
+        raise refuse(f"submission {name}", "it has no years, so there is nothing to seal", remedy)
+    cells, marks = results(inventory)
+    # A base without equations kept nothing, which spares reading its ancestry.
+    inherited = kept_results(history, base) if history.state(base).sources else ({}, {})
+    kept = list(cell_events(events.ResultsKept, "", inherited[0], cells))
+    if kept or marks != inherited[1]:
+        last = kept.pop() if kept else events.ResultsKept()
+        kept.append(last.model_copy(update={"reconstructed": marks}))
+    return [*kept, events.SubmissionSealed(engine=ENGINE_VERSION, years=spans(inventory.years))]
+
+
+def disagreements(history: History, name: str) -> list[str]:
+    """The series that this engine computes differently from the seal."""
+    try:
+        cells, marks = results(history.inventory(name))
+    except Refusal as refusal:
+        return [str(refusal.problems[0])]
+    kept, kept_marks = kept_results(history, name)
+    differing = [*changed(kept, cells), *changed(kept_marks, marks)]
+    return [key.replace("\t", " ") for key, _, _ in differing]
+
+
+def engine_notes(history: History, names: Iterable[str]) -> list[str]:
+    """A warning for each submission whose sealed figures are no longer those computed."""
+    return [
+        f"Submission {each.name} was sealed by engine {each.engine}, and engine {ENGINE_VERSION} "
+        "computes it differently. --as-sealed shows the figures as sealed."
+        for each in map(history.submission, names)
+        if each.sealed and each.engine != ENGINE_VERSION and disagreements(history, each.name)
+    ]
+
+
+class SealedInventory(Inventory):
+    """An inventory whose computed series come from its seal and not from the engine."""
+
+    def __init__(self, history: History, name: str) -> None:
+        if not history.submission(name).sealed:
+            raise refuse(f"submission {name}", "it is not sealed", "Leave out --as-sealed")
+        super().__init__(name, history.state(name), history.inventory(name).years)
+        cells, marks = kept_results(history, name)
+        years = {source: frozenset(named_years(text.split(","))) for source, text in marks.items()}
+        self._kept = [
+            each._replace(reconstructed=years.get(each.source, frozenset()), computed=True)
+            for each in stored_series(cells)
+        ]
+
+    def computed(self, names: Iterable[str]) -> list[Series]:
+        wanted = set(names)
+        return [each for each in self._kept if each.source in wanted]
+
+
+def _weight(entries: Iterable[Entry]) -> int:
+    folded = (e for e in entries if e.kind not in (events.ResultsKept, events.CellsLocated))
+    return sum(len(entry.stored.body) for entry in folded)
+
+
+def snapshot_if_worthwhile(history: History, name: str, digest: str) -> bool:
+    store, line = history.store, history.ancestry(name)
+    if not store.has_snapshots():
+        return False
+    kept = set(store.snapshot_names())
+    start = max((index for index, each in enumerate(line) if each.name in kept), default=0)
+    since = sum(_weight(history.entries(each.name)) for each in line[start + 1 :])
+    if since < _SNAPSHOT_FROM:
+        return False
+    snapshot = store.snapshot(line[start].name)
+    floor = len(snapshot[1]) if snapshot else _weight(history.entries(line[start].name))
+    if since < floor * _SNAPSHOT_SHARE:
+        return False
+    store.keep_snapshot(name, *snapshots.freeze(history.state(name), digest))
+    return True

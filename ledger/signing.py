@@ -1,0 +1,76 @@
+"""Ed25519 signatures on a seal's digest, with keys in OpenSSH's formats."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from ledger.events import SealSigned
+from ledger.files import PathLike, read_bytes
+from methods.problems import refuse
+
+_LARGEST = 1 << 20
+_MAKE_ONE = "Make one with 'ssh-keygen -t ed25519'"
+
+
+def _message(digest: str) -> bytes:
+    return f"emledger seal {digest}".encode()
+
+
+def signer(path: PathLike, passphrase: Callable[[], str] | None) -> Callable[[str], SealSigned]:
+    """What signs a digest with the key in a file. The passphrase is asked for only if needed."""
+    content = read_bytes(Path(path), _LARGEST)
+    try:
+        try:
+            key = serialization.load_ssh_private_key(content, None)
+        except TypeError:
+            key = serialization.load_ssh_private_key(
+                content, passphrase().encode() if passphrase else None
+            )
+    except (ValueError, TypeError, UnsupportedAlgorithm):
+        cause = "it is not an OpenSSH private key, or its passphrase is missing or wrong"
+        raise refuse(str(path), cause, f"Check both. {_MAKE_ONE} if you have none") from None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise refuse(str(path), "it is not an Ed25519 key", _MAKE_ONE)
+    public = key.public_key().public_bytes(
+        serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
+    )
+    return lambda digest: SealSigned(
+        digest=digest,
+        key=public.decode(),
+        signature=base64.b64encode(key.sign(_message(digest))).decode(),
+    )
+
+
+def public_keys(paths: Iterable[PathLike]) -> set[str]:
+    """The keys in .pub, authorized_keys or allowed_signers files."""
+    keys: set[str] = set()
+    for path in paths:
+        text = read_bytes(Path(path), _LARGEST).replace(b"\0", b"").decode("ascii", "ignore")
+        found = re.findall(r"^[^#\n]*?(ssh-ed25519 [A-Za-z0-9+/]{68})", text, re.M)
+        if not found:
+            raise refuse(str(path), "it holds no Ed25519 public key", "Give the signer's .pub file")
+        keys.update(found)
+    return keys
+
+
+def holds(signed: SealSigned, digest: str) -> bool:
+    try:
+        key = serialization.load_ssh_public_key(signed.key.encode())
+        if not isinstance(key, Ed25519PublicKey):
+            return False
+        key.verify(base64.b64decode(signed.signature), _message(digest))
+    except (ValueError, InvalidSignature, UnsupportedAlgorithm):
+        return False
+    return signed.digest == digest
+
+
+def fingerprint(key: str) -> str:
+    """As `ssh-keygen -l` prints it."""
+    digest = hashlib.sha256(base64.b64decode(key.split()[1])).digest()
+    return "SHA256:" + base64.b64encode(digest).decode().rstrip("=")

@@ -1,0 +1,21 @@
+"""All that a submission holds at one moment. Nothing in it is ever mutated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from methods.definitions import Category, Cells, Dimension, Quantity, Source
+
+
+@dataclass(frozen=True)
+class State:
+    """`cells` are the values of quantities; `reported` are the series of imported tables."""
+
+    sources: Mapping[str, Source] = field(default_factory=dict)
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    cells: Mapping[str, Cells] = field(default_factory=dict)
+    reported: Cells = field(default_factory=dict)
+    categories: Mapping[str, Category] = field(default_factory=dict)
+    dimensions: Mapping[str, Dimension] = field(default_factory=dict)
+    renames: Mapping[str, str] = field(default_factory=dict)
+    acknowledged: Mapping[str, str] = field(default_factory=dict)
+    gwp: str = ""

@@ -1,0 +1,99 @@
+"""What keeps a state from being computed: all of it at once."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ledger.inventory import Inventory
+from ledger.state import State
+from methods.arrays import Array, converted, summed
+from methods.calculation import Calculator, fault_problem, faults
+from methods.categories import identity
+from methods.definitions import Quantity
+from methods.dependencies import definition, structural_problems, upstream
+from methods.formulas import Subject, parse_formula
+from methods.periods import Years
+from methods.problems import Problem, Refusal, located, quoted, suggest
+from methods.units import parse_unit
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A problem of one subject. `cells` say where, so that an old flaw can be told from a new."""
+
+    subject: Subject
+    problem: Problem
+    cells: frozenset[object]
+    years: Years = ()
+    missing: bool = False
+
+
+def flaws(inventory: Inventory, subjects: Iterable[Subject], years: Years) -> list[Flaw]:
+    state = inventory.state
+    present = [subject for subject in subjects if definition(state, subject)]
+    broken = structural_problems(state, present)
+    found = [Flaw(at, each, frozenset([each])) for at in broken for each in broken[at]]
+    sources = [subject for subject in present if subject.kind == "source"]
+    in_use = set(upstream(state, sources))
+    for subject in present:
+        if broken and not broken.keys().isdisjoint(upstream(state, [subject])):
+            continue
+        try:
+            array = _array(inventory.calculator, subject, years)
+        except Refusal as refusal:
+            found += [Flaw(subject, each, frozenset([each])) for each in refusal.problems]
+            continue
+        # A quantity's faults matter where they reach a source, and are reported there.
+        if array and (subject.kind == "source" or subject not in in_use):
+            for fault, labels, when in faults(array):
+                cells = frozenset((subject, labels, year, fault) for year in when)
+                problem = fault_problem(str(subject), array, fault, labels, when)
+                found.append(Flaw(subject, problem, cells, tuple(when), fault.missing))
+    found += _misplaced(state, sources)
+    return list({flaw.problem: flaw for flaw in found}.values())
+
+
+def _array(calculator: Calculator, subject: Subject, years: Years) -> Array | None:
+    found = definition(calculator.model, subject)
+    if isinstance(found, Quantity) and found.role == "printed":
+        with located(str(subject)):
+            counterpart(calculator, found, ())
+        return None
+    if isinstance(found, Quantity) and not (found.formula or found.fill):
+        return None
+    return calculator.value(subject, years)
+
+
+def counterpart(calculator: Calculator, printed: Quantity, years: Years) -> Array:
+    """What a printed figure should be: its formula, summed to its dimensions, in its unit."""
+    array = calculator.evaluate(parse_formula(printed.of), years)
+    for dimension in printed.dimensions:
+        array.position(dimension)
+    others = [each for each in array.dimensions if each not in printed.dimensions]
+    unit = parse_unit(printed.unit)
+    return converted(summed(array, others, array.name), unit, f"the unit {quoted(printed.unit)}")
+
+
+def _misplaced(state: State, sources: list[Subject]) -> Iterator[Flaw]:
+    """Sources that would be counted twice, or that are part of something impossible."""
+    if not sources:
+        return
+    heads = {tuple(key.split("\t", 2)[:2]) for key in state.reported}
+    reported = {(identity(source), gas) for source, gas in heads}
+    for subject in sources:
+        source, problem = state.sources[subject.name], None
+        line = [subject.name]
+        while (
+            (above := state.sources.get(line[-1])) and above.part_of and line[-1] not in line[:-1]
+        ):
+            line.append(above.part_of)
+        known = [*state.sources, *(head[0] for head in heads)] if source.part_of else []
+        if source.method and (identity(subject.name), source.gas) in reported:
+            cause = f"it has both an equation and imported {source.gas} figures"
+            problem = Problem(str(subject), cause, "Give it drop_reported = true, or another id")
+        elif line[-1] in line[:-1]:
+            problem = Problem(str(subject), "it is part of itself", "Correct part_of")
+        elif source.part_of and source.part_of not in known:
+            cause = f"it is part of {quoted(source.part_of)}, which is an unknown source"
+            problem = Problem(str(subject), cause, suggest(source.part_of, known))
+        if problem:
+            yield Flaw(subject, problem, frozenset([problem]))

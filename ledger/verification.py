@@ -1,0 +1,185 @@
+"""Checking a ledger against itself, against published digests and against trusted keys."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from ledger import events, snapshots
+from ledger.chain import GENESIS, Entry, Stored, of_kind
+from ledger.files import PathLike
+from ledger.history import History, Submission
+from ledger.progress import report
+from ledger.seals import disagreements
+from ledger.store import Store
+from methods import ENGINE_VERSION
+from methods.problems import Refusal, counted, listed, quoted, refuse
+
+
+class Verdict(NamedTuple):
+    """`engine` is no failure: the log is intact, but this version computes other figures."""
+
+    check: str
+    place: str
+    result: Literal["ok", "engine", "failed"]
+    message: str
+
+
+def verdicts(
+    store: Store, expect: Iterable[str] = (), keys: Iterable[PathLike] = ()
+) -> list[Verdict]:
+    digests = [digest.strip().lower() for digest in expect]
+    for digest in digests:
+        if not re.fullmatch(r"[0-9a-f]{64}", digest):
+            raise refuse(
+                quoted(digest), "it is not a digest", "Give all 64 characters that seal printed"
+            )
+    found = [Verdict("storage", "indexes", "failed", f"{fault}.") for fault in store.index_faults()]
+    head = store.head()
+    hashes: dict[str, Stored] = {}
+    chain = _chain(store.scan(head.position) if head else (), digests, hashes)
+    found.append(chain)
+    if chain.result == "failed":
+        return found
+    found += (_expected(digest, hashes.get(digest), head) for digest in digests)
+    try:
+        # Files first: one that a writer adds meanwhile is then named in the history.
+        stored_files = store.file_digests()
+        cached = set(store.snapshot_names())
+        history = History(store, caches=False)
+        found += _files(history, stored_files)
+        found += _seals(history, cached)
+    except Refusal as refusal:
+        first = refusal.problems[0]
+        return [*found, Verdict("events", first.place, "failed", f"{first.cause}. {first.remedy}.")]
+    return [*found, *_signatures(history, list(keys))]
+
+
+def _chain(rows: Iterable[Stored], wanted: list[str], hashes: dict[str, Stored]) -> Verdict:
+    position, previous = 0, GENESIS
+    for position, row in enumerate(rows, 1):
+        cause = ""
+        if row.position != position:
+            cause = f"It is missing or out of place: event {row.position} stands there."
+        elif not row.intact():
+            cause = f"Its contents do not match its hash (change {row.change}, {row.type})."
+        elif row.previous != previous:
+            cause = "It does not follow from the event before it: one of the two was replaced."
+        if cause:
+            return Verdict("chain", f"event {position}", "failed", cause)
+        Entry(row)
+        previous = row.hash
+        if previous in wanted:
+            hashes[previous] = row
+    return Verdict("chain", counted(position, "event"), "ok", f"Unbroken, ending in {previous}.")
+
+
+def _expected(digest: str, row: Stored | None, head: Stored | None) -> Verdict:
+    if row is None or head is None:
+        message = "It is not in this ledger, which was cut short or rewritten, or is another one."
+        return Verdict("digest", digest[:12], "failed", message)
+    what = (
+        f"the seal of {row.submission}"
+        if row.type == "SubmissionSealed"
+        else f"event {row.position}"
+    )
+    message = f"It is {what}, and vouches for events 1 to {row.position} of {head.position}."
+    return Verdict("digest", digest[:12], "ok", message)
+
+
+def _files(history: History, stored: list[str]) -> Iterator[Verdict]:
+    rows = history.store.events(history.until, types=["FileKept"])
+    named = {kept.sha256: kept.name for _, kept in of_kind(map(Entry, rows), events.FileKept)}
+    bad = [
+        Verdict("files", str(each)[:12], "failed", "No change kept it.")
+        for each in stored
+        if each not in named
+    ]
+    for digest, name in named.items():
+        try:
+            history.store.file(digest)
+        except Refusal:
+            bad.append(
+                Verdict("files", name, "failed", "It is missing or does not match its SHA-256.")
+            )
+    yield from bad or [
+        Verdict("files", counted(len(named), "kept file"), "ok", "Each matches its SHA-256.")
+    ]
+
+
+def _seals(history: History, cached: set[str]) -> Iterator[Verdict]:
+    waiting = list(history.submissions.values())
+    while waiting:
+        submission = waiting.pop(0)
+        name = submission.name
+        report(f"Replaying {name}")
+        state = history.state(name)
+        if submission.sealed:
+            yield _seal(history, submission)
+        if name in cached and submission.sealed:
+            cached.remove(name)
+            kept = history.store.snapshot(name)
+            if kept and snapshots.thaw(*kept, submission.digest) != state:
+                yield _stale(name)
+        for done in {name, submission.base} - {each.base for each in waiting} - {""}:
+            history.forget(done)
+    yield from map(_stale, cached)
+
+
+def _stale(name: object) -> Verdict:
+    message = "It is not what the events give. Run 'emledger rebuild'."
+    return Verdict("cache", f"snapshot of {name}", "failed", message)
+
+
+def _seal(history: History, submission: Submission) -> Verdict:
+    place = f"submission {submission.name}"
+    if any(
+        c.submission == submission.name and n > submission.sealed + len(submission.signatures)
+        for n, c in history.changes.items()
+    ):
+        return Verdict("seal", place, "failed", "It was changed after it was sealed.")
+    differing = disagreements(history, submission.name)
+    if not differing:
+        return Verdict(
+            "seal", place, "ok", f"Replays to its sealed figures. Digest {submission.digest}."
+        )
+    if submission.engine != ENGINE_VERSION:
+        message = (
+            f"The log is intact, but engine {submission.engine} "
+            f"sealed it and engine {ENGINE_VERSION} "
+            f"computes other figures for {listed(differing, 3)}. "
+            "'series --as-sealed' shows the sealed ones."
+        )
+        return Verdict("seal", place, "engine", message)
+    return Verdict(
+        "seal", place, "failed", f"Its events do not give its figures for {listed(differing, 3)}."
+    )
+
+
+def _signatures(history: History, key_files: list[PathLike]) -> Iterator[Verdict]:
+    """With trusted keys, every seal needs a signature of theirs on it or on a later seal."""
+    sealed = sorted((s for s in history.submissions.values() if s.sealed), key=lambda s: -s.sealed)
+    if not key_files and not any(each.signatures for each in sealed):
+        return
+    from ledger import signing
+
+    trusted, voucher = signing.public_keys(key_files), ""
+    if trusted and not sealed:
+        yield Verdict("signature", "ledger", "failed", "It has no seal, so nothing is signed.")
+    for each in sealed:
+        place = f"submission {each.name}"
+        for signed in each.signatures:
+            if not signing.holds(signed, each.digest):
+                yield Verdict("signature", place, "failed", "The signature does not fit the seal.")
+                continue
+            voucher = each.name if signed.key in trusted else voucher
+            standing = "a key you supplied" if signed.key in trusted else "a key you did not supply"
+            message = f"Signed by {signing.fingerprint(signed.key)}, {standing}."
+            yield Verdict("signature", place, "ok", message)
+        if trusted and not voucher:
+            yield Verdict(
+                "signature", place, "failed", "None of your keys signed it or a later seal."
+            )
+        elif trusted and voucher != each.name:
+            yield Verdict(
+                "signature", place, "ok", f"Covered by the later signed seal of {voucher}."
+            )

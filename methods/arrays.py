@@ -1,0 +1,248 @@
+"""Values by label and year, and arithmetic that broadcasts over named dimensions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from enum import IntEnum
+from typing import NamedTuple, cast
+
+from methods.definitions import FillRule, Labels
+from methods.periods import Years
+from methods.problems import Invalid, listed, quoted
+from methods.units import Unit
+from methods.values import ADDITIVE, OPERATIONS, Computed, Fault, Value, combine, total
+
+MOST_CELLS = 10_000_000
+
+ArrayRow = Mapping[str, Computed]
+
+
+class Demand(IntEnum):
+    """Whether a cell must find its partner. Activity must; a spare factor need not."""
+
+    NONE = 0
+    ANY_YEAR = 1  # Activity stated for all years: it asks only in years that have data.
+    DATED = 2
+
+
+class Filled(NamedTuple):
+    """How a value came to be: the rule, and the years whose given values it rests on."""
+
+    rule: FillRule
+    anchors: Years
+
+
+@dataclass(frozen=True)
+class Array:
+    """`name` is what messages call it; `reconstructed` are the years that rest on such values."""
+
+    name: str
+    dimensions: tuple[str, ...]
+    unit: Unit
+    rows: Mapping[Labels, ArrayRow]
+    demand: Demand = Demand.NONE
+    reconstructed: frozenset[str] = frozenset()
+    filled: Mapping[tuple[Labels, str], Filled] = field(default_factory=dict)
+
+    def cells(self) -> Iterator[tuple[Labels, str, Computed]]:
+        for labels, row in self.rows.items():
+            for year, value in row.items():
+                yield labels, year, value
+
+    def get(self, labels: Labels, year: str) -> Computed | None:
+        return self.rows.get(labels, {}).get(year)
+
+    def position(self, dimension: str) -> int:
+        if dimension not in self.dimensions:
+            has = f"It has {listed(self.dimensions)}" if self.dimensions else "It has none"
+            raise Invalid(f"{quoted(self.name)} has no dimension {quoted(dimension)}", has)
+        return self.dimensions.index(dimension)
+
+
+def picker(dimensions: Sequence[str], wanted: Iterable[str]) -> Callable[[Labels], Labels]:
+    """What takes the labels of `wanted` out of labels for `dimensions`."""
+    positions = [dimensions.index(name) for name in wanted]
+    return lambda labels: tuple([labels[position] for position in positions])
+
+
+def describe(dimensions: Iterable[str], labels: Iterable[str]) -> str:
+    return ", ".join(f"{name}={label}" for name, label in zip(dimensions, labels, strict=True))
+
+
+def missing(array: Array, labels: Iterable[tuple[str, str]]) -> Fault:
+    where = ", ".join(f"{name}={label}" for name, label in labels)
+    cause = f"{quoted(array.name)} has no value{' for ' + where if where else ''}"
+    return Fault(cause, "Give it a value, a notation key or a fill rule", missing=True)
+
+
+def converted(array: Array, unit: Unit, wanted: str) -> Array:
+    """The array in another unit; `wanted` names that unit's owner for a message."""
+    if array.unit == unit:
+        return array
+    factor = array.unit.into(unit)
+    if factor is None:
+        cause = f"units do not fit: {quoted(array.name)} is {array.unit}, but {wanted} is {unit}"
+        raise Invalid(cause, "Correct the units or the formula")
+    rows = {labels: _times(row, factor) for labels, row in array.rows.items()}
+    return replace(array, unit=unit, rows=rows)
+
+
+def _times(row: ArrayRow, factor: Decimal) -> ArrayRow:
+    try:
+        return {year: cast(Decimal, value) * factor for year, value in row.items()}
+    except (TypeError, ArithmeticError):
+        return {year: combine("*", value, factor) for year, value in row.items()}
+
+
+def arranged(array: Array, dimensions: tuple[str, ...]) -> Array:
+    """The array with the same dimensions in another order."""
+    if array.dimensions == dimensions:
+        return array
+    if set(array.dimensions) != set(dimensions):
+        has, needs = (listed(each) or "none" for each in (array.dimensions, dimensions))
+        cause = f"dimensions do not fit: {quoted(array.name)} has {has}, where {needs} is needed"
+        raise Invalid(cause, "Use sum() or select(), or correct the dimensions")
+    pick = picker(array.dimensions, dimensions)
+    rows = {pick(labels): row for labels, row in array.rows.items()}
+    return replace(array, dimensions=dimensions, rows=rows)
+
+
+def operate(sign: str, left: Array, right: Array, name: str) -> Array:
+    """Join two arrays on the dimensions they share. Activity without a partner is a fault."""
+    if sign in ADDITIVE:
+        unit, right = left.unit, converted(right, left.unit, quoted(left.name))
+    else:
+        unit = left.unit.times(right.unit, -1 if sign == "/" else 1)
+    shared = [each for each in left.dimensions if each in right.dimensions]
+    dimensions = left.dimensions + tuple(each for each in right.dimensions if each not in shared)
+    rows = _joined(sign, left, right, shared)
+    if not _all_paired(left, right, rows):
+        _mark_unpaired(rows, dimensions, sign, left, right)
+        _mark_unpaired(rows, dimensions, sign, right, left)
+    demand = max(left.demand, right.demand)
+    return Array(name, dimensions, unit, rows, demand, left.reconstructed | right.reconstructed)
+
+
+def _joined(
+    sign: str, left: Array, right: Array, shared: list[str]
+) -> dict[Labels, dict[str, Computed]]:
+    on_left, on_right = picker(left.dimensions, shared), picker(right.dimensions, shared)
+    rest = picker(right.dimensions, [each for each in right.dimensions if each not in shared])
+    partners: dict[Labels, list[tuple[Labels, ArrayRow]]] = defaultdict(list)
+    for labels, row in right.rows.items():
+        partners[on_right(labels)].append((rest(labels), row))
+    pairs = [(labels, row, partners.get(on_left(labels), [])) for labels, row in left.rows.items()]
+    if sum(len(row) * len(found) for _, row, found in pairs) > MOST_CELLS:
+        cause = f"{quoted(left.name)} {sign} {quoted(right.name)} has over {MOST_CELLS:,} cells"
+        raise Invalid(cause, "Check that the two share the dimensions they should")
+    return {
+        labels + extra: cells
+        for labels, row, found in pairs
+        for extra, other in found
+        if (cells := _row(sign, row, other))
+    }
+
+
+def _row(sign: str, left: ArrayRow, right: ArrayRow) -> dict[str, Computed]:
+    try:
+        apply = cast(Callable[[Computed, Computed], Computed], OPERATIONS[sign])
+        return {year: apply(value, right[year]) for year, value in left.items()}
+    except (KeyError, TypeError, ArithmeticError):
+        return {
+            year: combine(sign, cell, right[year]) for year, cell in left.items() if year in right
+        }
+
+
+def _all_paired(left: Array, right: Array, rows: Mapping[Labels, ArrayRow]) -> bool:
+    """A quick answer for the usual case, where the result has exactly the activity's cells."""
+    size = sum(map(len, rows.values()))
+    return all(
+        not one.demand
+        or (
+            set(other.dimensions) <= set(one.dimensions)
+            and size == sum(map(len, one.rows.values()))
+        )
+        for one, other in ((left, right), (right, left))
+    )
+
+
+def _mark_unpaired(
+    rows: dict[Labels, dict[str, Computed]],
+    dimensions: tuple[str, ...],
+    sign: str,
+    side: Array,
+    other: Array,
+) -> None:
+    if not side.demand:
+        return
+    own = picker(dimensions, side.dimensions)
+    paired = {(own(labels), year) for labels, row in rows.items() for year in row}
+    dated = {year for row in other.rows.values() for year in row}
+    for labels, year, value in side.cells():
+        if (labels, year) in paired or (side.demand < other.demand and year not in dated):
+            continue
+        known = dict(zip(side.dimensions, labels, strict=True))
+        lacking = missing(other, [pair for pair in known.items() if pair[0] in other.dimensions])
+        key = tuple(known.get(name, "") for name in dimensions)
+        rows.setdefault(key, {})[year] = combine(sign, value, lacking)
+
+
+def raised(array: Array, power: Decimal, name: str) -> Array:
+    whole = power == int(power)
+    if not whole:
+        array = converted(array, Unit(), "the base of a fractional power")
+
+    def cell(value: Computed) -> Computed:
+        if not whole and isinstance(value, Decimal) and value < 0:
+            return Fault("a negative number has no fractional power", "Correct the value")
+        return combine("**", value, power)
+
+    rows = {
+        key: {year: cell(value) for year, value in row.items()} for key, row in array.rows.items()
+    }
+    unit = Unit().times(array.unit, int(power))
+    return replace(array, name=name, unit=unit, rows=rows, filled={})
+
+
+def gathered(
+    array: Array,
+    dimensions: tuple[str, ...],
+    parts: Iterable[tuple[Labels, ArrayRow]],
+    name: str,
+) -> Array:
+    """The total of the parts that have the same labels."""
+    groups: dict[Labels, dict[str, list[Computed]]] = defaultdict(lambda: defaultdict(list))
+    for labels, row in parts:
+        for year, value in row.items():
+            groups[labels][year].append(value)
+
+    def add(values: list[Computed]) -> Computed:
+        fault = next((value for value in values if isinstance(value, Fault)), None)
+        return fault or total(cast(list[Value], values))
+
+    rows = {key: {year: add(cells) for year, cells in row.items()} for key, row in groups.items()}
+    return replace(array, name=name, dimensions=dimensions, rows=rows, filled={})
+
+
+def summed(array: Array, over: Iterable[str], name: str) -> Array:
+    gone = {array.dimensions[array.position(dimension)] for dimension in over}
+    kept = tuple(each for each in array.dimensions if each not in gone)
+    pick = picker(array.dimensions, kept)
+    return gathered(array, kept, ((pick(key), row) for key, row in array.rows.items()), name)
+
+
+def constant(number: Decimal, years: Years, name: str) -> Array:
+    return Array(name, (), Unit(), {(): dict.fromkeys(years, number)} if years else {})
+
+
+def overlaid(arrays: Sequence[Array], name: str) -> Array:
+    """Each cell from the first array that has it."""
+    top = arrays[0]
+    rows: dict[Labels, dict[str, Computed]] = {}
+    for array in arrays:
+        aligned = arranged(converted(array, top.unit, quoted(top.name)), top.dimensions)
+        for labels, row in aligned.rows.items():
+            rows[labels] = {**row, **rows.get(labels, {})}
+    marked = frozenset().union(*(array.reconstructed for array in arrays))
+    return Array(name, top.dimensions, top.unit, rows, max(a.demand for a in arrays), marked)

@@ -1,0 +1,241 @@
+"""Evaluate formulas over a model, for just the years asked."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import reduce
+
+from methods import arrays, reshaping
+from methods.arrays import Array, ArrayRow, Demand, Filled
+from methods.definitions import FillRule, Labels, Model, Quantity, Source, labels_of
+from methods.dependencies import definition, upstream
+from methods.filling import applies, estimate
+from methods.formulas import Node, Subject, parse_formula
+from methods.periods import ALWAYS, Years, by_year, named_years, spans
+from methods.problems import Invalid, Problem, located, quoted, suggest
+from methods.reshaping import LabelMap
+from methods.rounding import as_rounded
+from methods.units import parse_unit
+from methods.values import Computed, Fault, Value, values_of
+
+_PERCENT = parse_unit("%")
+
+
+class Evaluator:
+    """Formulas, over whatever a subclass says that their names stand for."""
+
+    def value(self, subject: Subject, years: Years) -> Array:
+        raise NotImplementedError
+
+    def mapping(self, name: str, years: Years) -> LabelMap:
+        raise NotImplementedError
+
+    def check_label(self, node: Node, dimension: str, label: str) -> None:
+        """Refuse a label that is selected although no input has it."""
+
+    def formulas(self, formulas: Mapping[str, str], unit: str, years: Years, name: str) -> Array:
+        """A formula for each period, in one unit."""
+        target, holding = parse_unit(unit), by_year(formulas, years)
+        parts = []
+        for formula in dict.fromkeys(formulas.values()):
+            own = tuple(year for year, text in holding.items() if text == formula)
+            result = self.evaluate(parse_formula(formula), own)
+            parts.append(arrays.converted(result, target, f"the unit {quoted(unit)}"))
+        if len(parts) == 1:
+            return replace(parts[0], name=name, filled={})
+        return arrays.overlaid(parts, name) if parts else Array(name, (), target, {})
+
+    def evaluate(self, node: Node, years: Years) -> Array:
+        if subject := node.subject:
+            return self.value(subject, years)
+        if node.kind == "number":
+            return arrays.constant(node.number, years, node.text)
+        if node.kind == "select":
+            return self._select(node, years)
+        first = self.evaluate(node.operands[0], years)
+        if node.kind == "sum":
+            return arrays.summed(first, node.names, node.text)
+        if node.kind == "**":
+            return arrays.raised(first, node.operands[1].number, node.text)
+        if node.kind in ("lookup", "regroup"):
+            reshape = reshaping.looked_up if node.kind == "lookup" else reshaping.regrouped
+            return reshape(first, self.mapping(node.operands[1].names[0], years), node.text)
+        operands = [first, *[self.evaluate(operand, years) for operand in node.operands[1:]]]
+        if node.kind == "first":
+            return arrays.overlaid(operands, node.text)
+        _refuse_hundred(node, operands)
+        return reduce(lambda a, b: arrays.operate(node.kind, a, b, node.text), operands)
+
+    def _select(self, node: Node, years: Years) -> Array:
+        chosen = dict(zip(node.names, node.labels, strict=True))
+        year = chosen.pop("year", None)
+        array = self.evaluate(node.operands[0], (year,) if year else years)
+        result = reshaping.selected(array, chosen, node.text)
+        if not result.rows:
+            for dimension, label in chosen.items():
+                self.check_label(node, dimension, label)
+        if year is None:
+            return result
+        if not result.rows:
+            raise Invalid(f"{quoted(node.text)} finds no value", f"Give a value for {year}")
+        result = reshaping.repeated(result, year, years)
+        return replace(result, demand=min(result.demand, Demand.ANY_YEAR))
+
+
+def _refuse_hundred(node: Node, operands: list[Array]) -> None:
+    """`100 - share` is a habit from spreadsheets that would be wrong here without a word."""
+    hundred = any(each.kind == "number" and each.number == 100 for each in node.operands)
+    if hundred and node.kind in ("+", "-") and any(each.unit == _PERCENT for each in operands):
+        cause = f"in {quoted(node.text)}, 100 is a plain number and so means 10,000 %"
+        raise Invalid(cause, "Write 1 for the whole; percentages convert by themselves")
+
+
+class Calculator(Evaluator):
+    """The quantities and emissions of one model. Each is worked out once.
+
+    With `margins`, inputs declared as rounded carry their rounding into every result.
+    """
+
+    def __init__(self, model: Model, *, margins: bool = False) -> None:
+        self.model, self._margins = model, margins
+        self._known: dict[tuple[Subject, Years], Array] = {}
+
+    def value(self, subject: Subject, years: Years) -> Array:
+        if (subject, years) not in self._known:
+            with located(str(subject)):
+                self._known[subject, years] = self.work_out(subject, years)
+        return self._known[subject, years]
+
+    def emissions(self, name: str, source: Source, years: Years) -> Array:
+        array = self.formulas(source.method, source.unit, years, name)
+        return replace(array, demand=array.demand or Demand.DATED)
+
+    def work_out(self, subject: Subject, years: Years) -> Array:
+        name = subject.name
+        if subject.kind == "source":
+            return self.emissions(name, self.model.sources[name], years)
+        quantity = self.model.quantities[name]
+        if quantity.gives:
+            raise Invalid("it holds labels, not numbers", "Use it in lookup() or regroup()")
+        if not quantity.formula:
+            array = self._given(name, quantity, years)
+        else:
+            array = self.formulas(quantity.formula, quantity.unit, years, name)
+            array = arrays.arranged(array, quantity.dimensions or array.dimensions)
+            demand = array.demand or Demand.ANY_YEAR
+            array = replace(array, demand=Demand.NONE if quantity.role == "factor" else demand)
+        if quantity.basis == "reconstructed":
+            return replace(array, reconstructed=frozenset(years))
+        return array
+
+    def _given(self, name: str, quantity: Quantity, years: Years) -> Array:
+        stored = self.model.cells.get(name, {})
+        read = self.reader(quantity)
+        rows = {labels_of(key): read(by_year(row, years)) for key, row in stored.items()}
+        demand = Demand.NONE
+        if quantity.role != "factor":
+            timeless = stored and all(tuple(row) == (ALWAYS,) for row in stored.values())
+            demand = Demand.ANY_YEAR if timeless else Demand.DATED
+        array = Array(name, quantity.dimensions, parse_unit(quantity.unit), rows, demand)
+        if quantity.fill:
+            array = self._filled(array, quantity, years)
+        return replace(array, rows={labels: row for labels, row in array.rows.items() if row})
+
+    def reader(self, quantity: Quantity) -> Callable[[Mapping[str, str]], dict[str, Value]]:
+        if self._margins and quantity.rounded:
+            return lambda row: {year: as_rounded(value) for year, value in values_of(row).items()}
+        return values_of
+
+    def _filled(self, array: Array, quantity: Quantity, years: Years) -> Array:
+        stored, read = self.model.cells.get(array.name, {}), self.reader(quantity)
+        spelled = named_years(period for row in stored.values() for period in row)
+        horizon = tuple(sorted({*spelled, *years}))
+        given = {labels_of(key): read(by_year(row, spelled)) for key, row in stored.items()}
+        rows: dict[Labels, dict[str, Computed]] = {
+            key: dict(row) for key, row in array.rows.items()
+        }
+        filled: dict[tuple[Labels, str], Filled] = {}
+        marked: set[str] = set()
+        for rule in quantity.fill:
+            proxy, doubtful = self.proxy(rule, quantity, horizon)
+            for labels, row in rows.items():
+                if not applies(rule, quantity.dimensions, labels):
+                    continue
+                for year in [year for year in years if year not in row]:
+                    if found := estimate(rule, year, given[labels], proxy(labels)):
+                        row[year], anchors = found
+                        filled[labels, year] = Filled(rule, anchors)
+                        if doubtful.intersection((year, *anchors)):
+                            marked.add(year)
+        return replace(array, rows=rows, filled=filled, reconstructed=frozenset(marked))
+
+    def proxy(
+        self, rule: FillRule, quantity: Quantity, years: Years
+    ) -> tuple[Callable[[Labels], ArrayRow], frozenset[str]]:
+        """The series that a rule follows for each label, and its reconstructed years."""
+        if not rule.using:
+            return lambda labels: {}, frozenset()
+        array = self.evaluate(parse_formula(rule.using), years)
+        if extra := set(array.dimensions) - set(quantity.dimensions):
+            cause = f"its fill rule follows {quoted(rule.using)}, which also varies by {min(extra)}"
+            raise Invalid(cause, "Use sum() or select() there")
+        pick = arrays.picker(quantity.dimensions, array.dimensions)
+        return lambda labels: array.rows.get(pick(labels), {}), array.reconstructed
+
+    def mapping(self, name: str, years: Years) -> LabelMap:
+        quantity = self.model.quantities[name]
+        if not quantity.gives:
+            raise Invalid(
+                f"{quoted(name)} holds numbers, not labels", 'Give it gives = "dimension"'
+            )
+        stored = self.model.cells.get(name, {})
+        rows = {labels_of(key): by_year(row, years) for key, row in stored.items()}
+        marked = frozenset(years if quantity.basis == "reconstructed" else ())
+        return LabelMap(name, quantity.dimensions, quantity.gives, rows, marked)
+
+    def check_label(self, node: Node, dimension: str, label: str) -> None:
+        known: set[str] = set()
+        for subject in upstream(self.model, filter(None, (each.subject for each in node.walk()))):
+            found = definition(self.model, subject)
+            if not isinstance(found, Quantity):
+                continue
+            for key, row in self.model.cells.get(subject.name, {}).items():
+                if dimension in found.dimensions:
+                    known.add(labels_of(key)[found.dimensions.index(dimension)])
+                if found.gives == dimension:
+                    known.update(row.values())
+        if known and label not in known:
+            raise Invalid(f"there is no {dimension} {quoted(label)}", suggest(label, sorted(known)))
+
+
+def data_years(model: Model, names: Iterable[str]) -> Years:
+    """The years for which the activity and emission quantities among `names` have data."""
+    chosen = {name: model.quantities[name] for name in names if name in model.quantities}
+    for roles in (("activity", "emission"), ("factor",)):
+        periods: set[str] = set()
+        for name, quantity in chosen.items():
+            if quantity.role in roles:
+                periods.update(*model.cells.get(name, {}).values())
+                periods.update(each for rule in quantity.fill for each in rule.years.split(","))
+        if years := named_years(periods):
+            return years
+    return ()
+
+
+def faults(array: Array) -> Iterator[tuple[Fault, Labels, list[str]]]:
+    """Each fault of an array, with its labels and the years that it stands in."""
+    for labels, row in array.rows.items():
+        if Fault in set(map(type, row.values())):
+            found: dict[Fault, list[str]] = {}
+            for year, value in row.items():
+                if isinstance(value, Fault):
+                    found.setdefault(value, []).append(year)
+            yield from ((fault, labels, years) for fault, years in found.items())
+
+
+def fault_problem(
+    place: str, array: Array, fault: Fault, labels: Labels, years: list[str]
+) -> Problem:
+    cell = [
+        f"{name}={label}" for name, label in zip(array.dimensions, labels, strict=True) if label
+    ]
+    return Problem(", ".join([place, *cell, spans(years)]), fault.cause, fault.remedy)

@@ -1,0 +1,90 @@
+"""Category codes form a tree, however they are spelled: `1.A.1.a`, `1.A.1.a.`, `1A1a`."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from methods.definitions import Category
+
+Path = tuple[str, ...]
+
+_CODE = re.compile(r"\d{1,2}(?:\.\d{1,2})*(?:\.?[a-z]{1,6}(?:\.?\d{1,2})?)*\.?(?:\([a-z]{1,4}\))?")
+_ROMAN = re.compile(r"x{0,2}(?:ix|iv|v?i{0,3})")
+_PLAIN = Category()
+
+
+@lru_cache(maxsize=1 << 18)
+def code_path(code: str) -> Path | None:
+    """The steps from the top of the tree to a code, or None for a name that is no code."""
+    if len(code) > 24 or not code[:1].isdecimal() or not _CODE.fullmatch(code.casefold()):
+        return None
+    steps: list[str] = []
+    for part in re.findall(r"\d+|\([a-z]+\)|[a-z]+", code.casefold()):
+        if len(part) == 1 or not part.isalpha() or (steps[-1].isalpha() and _ROMAN.fullmatch(part)):
+            steps.append(part)
+        elif (*steps, part) == ("1", "aa"):  # The sectoral approach, which is 1.A itself.
+            steps.append("a")
+        elif _ROMAN.fullmatch(part[1:]) or (len(steps) == 1 and len(part) == 2):
+            steps += [part[0], part[1:]]
+        else:
+            return None
+    return tuple(steps)
+
+
+def identity(source: str) -> Path:
+    """What two spellings of one source have in common."""
+    return code_path(source) or ("", source.casefold())
+
+
+def natural(text: str) -> tuple[str | int, ...]:
+    """A sort key that puts 2.B.9 before 2.B.10."""
+    parts = re.split(r"(\d{1,18})", text)
+    return tuple(int(part) if index % 2 else part for index, part in enumerate(parts))
+
+
+class Tree:
+    """Where each source stands: above, below or beside the others."""
+
+    def __init__(self, sources: Iterable[str], categories: Mapping[str, Category]) -> None:
+        self._categories = categories
+        self._spelling = {identity(source): source for source in sources}
+        self._ancestors: dict[str, tuple[str, ...]] = {}
+
+    def category(self, source: str) -> Category:
+        return self._categories.get(source, _PLAIN)
+
+    def _lineage(self, source: str) -> list[Path]:
+        """The identities above a source, nearest first, whether or not they are reported."""
+        found: list[Path] = []
+        while True:
+            category = self.category(source)
+            if not category.parent or identity(category.parent) in found:
+                break
+            source = category.parent
+            found.append(identity(source))
+        own = code_path(source)
+        path = own or code_path(category.code) or ()
+        return found + [path[:size] for size in range(len(path) - bool(own), 0, -1)]
+
+    def ancestors(self, source: str) -> tuple[str, ...]:
+        """The reported sources whose figures include this one."""
+        if source not in self._ancestors:
+            memo = self.category(source).standing == "memo"
+            above = [
+                self._spelling[path] for path in self._lineage(source) if path in self._spelling
+            ]
+            self._ancestors[source] = tuple(
+                each
+                for each in above
+                if each != source and memo == (self.category(each).standing == "memo")
+            )
+        return self._ancestors[source]
+
+    def within(self, source: str, top: str) -> bool:
+        return identity(top) == identity(source) or identity(top) in self._lineage(source)
+
+    def find(self, name: str) -> list[str]:
+        """The source of that name, or else the sources under that code."""
+        if identity(name) in self._spelling:
+            return [self._spelling[identity(name)]]
+        return [source for source in self._spelling.values() if self.within(source, name)]

@@ -1,0 +1,108 @@
+"""What sources, quantities, categories and dimensions are, apart from their values."""
+
+from collections.abc import Mapping
+from typing import Literal, Protocol
+
+from pydantic import BaseModel, ConfigDict
+
+from methods.periods import ALWAYS
+
+# Words by language: {"en": ..., "ja": ...}.
+Text = dict[str, str]
+# Stored values: labels joined by tabs, then period, then the digits or keys as text.
+Row = Mapping[str, str]
+Cells = Mapping[str, Row]
+Labels = tuple[str, ...]
+Standing = Literal["part", "total", "memo"]
+Role = Literal["activity", "factor", "emission", "printed"]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class FillRule(Record):
+    """How the years without a given value get one."""
+
+    rule: Literal["hold", "linear", "trend", "surrogate", "overlap"]
+    years: str = ALWAYS
+    where: dict[str, tuple[str, ...]] = {}
+    anchors: str = ALWAYS
+    using: str = ""
+
+
+class Quantity(Record):
+    """A named input. It holds values, or has a formula for each period.
+
+    With `gives`, its values are labels of that dimension. A `printed` quantity is what
+    a publication prints for the formula `of`; it is checked and never calculated with.
+    """
+
+    role: Role
+    unit: str
+    dimensions: tuple[str, ...] = ()
+    formula: dict[str, str] = {}
+    fill: tuple[FillRule, ...] = ()
+    gives: str = ""
+    of: str = ""
+    rounded: bool = False
+    shares: str = ""
+    basis: Literal["published", "reconstructed"] = "published"
+    name: Text = {}
+    reference: str = ""
+    note: Text = {}
+
+
+class Source(Record):
+    """An emission source. `method` is its equation for each period; none means not estimated."""
+
+    gas: str
+    unit: str = "t"
+    method: dict[str, str] = {}
+    name: Text = {}
+    category: str = ""
+    memo: bool = False
+    part_of: str = ""
+    reference: str = ""
+    note: Text = {}
+
+
+class Category(Record):
+    """How a source counts in sums: as a `part`, as the `total` of all parts, or not (`memo`)."""
+
+    name: Text = {}
+    standing: Standing = "part"
+    parent: str = ""
+    code: str = ""
+    groups: dict[str, str] = {}
+
+
+class Dimension(Record):
+    """What is known of an imported dimension: it `adds` up, or `separates` inventories."""
+
+    kind: Literal["adds", "separates"] = "adds"
+    total: str = ""
+
+
+class Model(Protocol):
+    """All that a calculation reads."""
+
+    @property
+    def sources(self) -> Mapping[str, Source]: ...
+    @property
+    def quantities(self) -> Mapping[str, Quantity]: ...
+    @property
+    def cells(self) -> Mapping[str, Cells]: ...
+
+
+def labels_of(key: str) -> Labels:
+    return tuple(key.split("\t")) if key else ()
+
+
+def key_of(labels: Labels) -> str:
+    return "\t".join(labels)
+
+
+def in_language(text: Mapping[str, str], lang: str = "en") -> str:
+    """The words in that language, or in the one there is."""
+    return text.get(lang) or next(iter(text.values()), "")

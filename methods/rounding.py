@@ -1,0 +1,55 @@
+"""A number that knows how far rounding may have moved it, and carries that through a formula."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from methods.values import ZERO, Value
+
+_UNBOUNDED = Decimal("1e400")
+
+
+def half_unit(number: Decimal) -> Decimal:
+    """Half a unit of the last digit written."""
+    return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
+
+
+def margin(number: Decimal) -> Decimal:
+    return number.margin if isinstance(number, Rounded) else ZERO
+
+
+def as_rounded(value: Value) -> Value:
+    return Rounded(value, half_unit(value)) if isinstance(value, Decimal) else value
+
+
+def _carrying(name: str) -> Callable[..., Any]:
+    """The operation, with the furthest that the ends of both operands' margins move it."""
+    operation = getattr(Decimal, name)
+
+    def run(one: Decimal, other: object, modulo: None = None) -> Any:
+        if not isinstance(other, Decimal | int):
+            return NotImplemented
+        other = other if isinstance(other, Decimal) else Decimal(other)
+        result = operation(one, other)
+        left, right = ([Decimal(x) - margin(x), Decimal(x) + margin(x)] for x in (one, other))
+        divisor = {"__truediv__": right, "__rtruediv__": left}.get(name)
+        if divisor and divisor[0] <= 0 <= divisor[1]:
+            return Rounded(result, _UNBOUNDED)
+        return Rounded(result, max(abs(operation(a, b) - result) for a in left for b in right))
+
+    return run
+
+
+class Rounded(Decimal):
+    margin: Decimal
+
+    def __new__(cls, value: Decimal, margin: Decimal) -> "Rounded":
+        number = super().__new__(cls, value)
+        number.margin = margin
+        return number
+
+    __add__, __radd__ = _carrying("__add__"), _carrying("__radd__")
+    __sub__, __rsub__ = _carrying("__sub__"), _carrying("__rsub__")
+    __mul__, __rmul__ = _carrying("__mul__"), _carrying("__rmul__")
+    __truediv__, __rtruediv__ = _carrying("__truediv__"), _carrying("__rtruediv__")
+    __pow__ = _carrying("__pow__")

@@ -1,0 +1,88 @@
+"""The results of an inventory: one series for each source, gas and set of labels."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple, cast
+
+from methods.arrays import Array
+from methods.definitions import Cells, Source
+from methods.units import conversion
+from methods.values import Value, scaled, text_of, total, value_of
+
+Pairs = tuple[tuple[str, str], ...]
+_NONE: frozenset[str] = frozenset()
+
+
+class Series(NamedTuple):
+    """Reported cells stay stored text until they are needed: most are only ever compared."""
+
+    source: str
+    gas: str
+    unit: str
+    labels: Pairs
+    cells: Mapping[str, str | Value]
+    reconstructed: frozenset[str] = _NONE
+    computed: bool = False
+
+    def value(self, year: str) -> Value | None:
+        cell = self.cells.get(year)
+        return None if cell is None else value_of(cell)
+
+    @property
+    def key(self) -> str:
+        return series_key(self.source, self.gas, self.unit, self.labels)
+
+
+def series_key(source: str, gas: str, unit: str, labels: Pairs) -> str:
+    """How a series is known in storage. `labels` are in the order of their dimensions' names."""
+    return "\t".join([source, gas, unit, *[f"{name}={label}" for name, label in labels]])
+
+
+@lru_cache(maxsize=1 << 16)
+def _pairs(text: str) -> Pairs:
+    return tuple(part.partition("=")[::2] for part in text.split("\t"))
+
+
+def split_key(key: str) -> tuple[str, str, str, Pairs]:
+    source, gas, unit, *labels = key.split("\t", 3)
+    return source, gas, unit, _pairs(labels[0]) if labels else ()
+
+
+def stored_series(cells: Cells) -> list[Series]:
+    return [Series(*split_key(key), row) for key, row in cells.items()]
+
+
+def computed_series(name: str, source: Source, array: Array) -> list[Series]:
+    """The series of a source whose array holds no faults."""
+    found = []
+    for labels, row in array.rows.items():
+        pairs = zip(array.dimensions, labels, strict=True)
+        own = tuple(sorted(pair for pair in pairs if pair[1]))
+        cells = {
+            year: value.normalize() if isinstance(value, Decimal) else cast(Value, value)
+            for year, value in row.items()
+        }
+        found.append(Series(name, source.gas, source.unit, own, cells, array.reconstructed, True))
+    return found
+
+
+def renamed(series: Iterable[Series], names: Mapping[str, str]) -> list[Series]:
+    """The series under their sources' new names. Those that become one are added."""
+    merged: dict[tuple[str, str, Pairs, str], Series] = {}
+    for each in series:
+        each = each._replace(source=names.get(each.source, each.source))
+        key = (each.source, each.gas, each.labels, "")
+        other = merged.get(key)
+        factor = conversion(each.unit, other.unit) if other else None
+        if other is None or factor is None:
+            merged[(*key[:3], each.unit) if other else key] = each
+            continue
+        cells = dict(other.cells)
+        for year, cell in each.cells.items():
+            parts = [scaled(value_of(cell), factor), other.value(year)]
+            cells[year] = text_of(total(part for part in parts if part is not None))
+        merged[key] = other._replace(
+            cells=cells, reconstructed=other.reconstructed | each.reconstructed
+        )
+    return list(merged.values())

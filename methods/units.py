@@ -1,0 +1,145 @@
+"""Units as people write them (`kg/t`, `千t`, `百万m²`, `kt CO2 eq`), and exact conversion."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from methods.gases import known_gas, potential
+from methods.problems import Invalid, quoted
+from methods.unit_symbols import MEASURED_AS, root_of
+from methods.values import CONTEXT, ONE
+
+LONGEST = 80
+EQUIVALENT = "CO2 eq"
+_LARGEST = 10**120
+_EQUIVALENT = re.compile(r"co2[\s_-]*(?:equivalents?|equiv\.?|eq\.?|e\b|換算)", re.I)
+_JOINED = {r"I[- ]?TEQ": "ITEQ", "N2O-N": "N2ON", "NH3-N": "NH3N"}
+_TOKEN = re.compile(
+    r"\{[^{}]+\}|[()/]|\^-?\d+|\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]\d{1,2})?"
+    r"|百万|十億|[千万億%]|(?i:HFC)-?\d[\w-]*|(?i:PM2\.5)|[^\W\d千万億][^\W千万億]*(?:-\d\b)?|[^\s*·・-]"
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A size in base units, and the powers of those."""
+
+    size: Fraction = Fraction(1)
+    powers: tuple[tuple[str, int], ...] = ()
+
+    def times(self, other: "Unit", power: int = 1) -> "Unit":
+        powers = Counter(dict(self.powers))
+        powers.update({name: exponent * power for name, exponent in other.powers})
+        size = self.size * other.size**power
+        if max(size.numerator, size.denominator) > _LARGEST:
+            raise Invalid("the unit is too large to work with", "Check its exponents")
+        return Unit(size, tuple(sorted(item for item in powers.items() if item[1])))
+
+    def into(self, other: "Unit") -> Decimal | None:
+        """What turns a figure in this unit into the other, or None if nothing does."""
+        if self.powers != other.powers:
+            return None
+        ratio = self.size / other.size
+        return CONTEXT.divide(Decimal(ratio.numerator), Decimal(ratio.denominator))
+
+    def __str__(self) -> str:
+        def side(sign: int) -> str:
+            return " x ".join(
+                name.strip("[]") + (f"^{abs(power)}" if abs(power) > 1 else "")
+                for name, power in self.powers
+                if power * sign > 0
+            )
+
+        return (side(1) or "a pure number") + (f" per {side(-1)}" if side(-1) else "")
+
+
+def clean_unit(text: str) -> str:
+    """One spelling for a unit: ordinary-width characters, single spaces, `CO2 eq`."""
+    raised = re.sub(r"(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁻[¹²³]", r"^\g<0>", text)
+    plain = unicodedata.normalize("NFKC", raised).replace("−", "-")
+    return " ".join(
+        re.sub(rf"-?({_EQUIVALENT.pattern})", f" {EQUIVALENT}", plain, flags=re.I).split()
+    )
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str) -> Unit:
+    """All that follows a `/` is a divisor: `kg/1000 t` is per thousand tonnes."""
+    if len(text) > LONGEST:
+        raise Invalid(f"the unit is longer than {LONGEST} characters", "Shorten it")
+    spelled = clean_unit(text).replace(EQUIVALENT, " CO2eq ").replace("**", "^")
+    for pattern, joined in _JOINED.items():
+        spelled = re.sub(pattern, f" {joined} ", spelled, flags=re.I)
+    tokens = _TOKEN.findall(re.sub(r"\bper\b", "/", spelled))[::-1]
+    unit = _product(tokens, text) if tokens else Unit()
+    if tokens:
+        raise _malformed(text)
+    return unit
+
+
+def _malformed(text: str) -> Invalid:
+    return Invalid(f"the unit {quoted(text)} cannot be read", "Write it like kg/t or 10^6 m2")
+
+
+def _product(tokens: list[str], text: str) -> Unit:
+    unit, sign, wanted = Unit(), 1, True
+    while tokens and tokens[-1] != ")":
+        token = tokens.pop()
+        if token == "/":
+            sign, wanted = -1, True
+            continue
+        if token == "(":
+            term = _product(tokens, text)
+            if not tokens:
+                raise _malformed(text)
+            tokens.pop()
+        else:
+            term = _term(token, text)
+        power = int(tokens.pop()[1:]) if tokens and re.match(r"\^.", tokens[-1]) else 1
+        if abs(power) > 18:
+            raise _malformed(text)
+        unit, wanted = unit.times(term, sign * power), False
+    if wanted:
+        raise _malformed(text)
+    return unit
+
+
+def _term(token: str, text: str) -> Unit:
+    if token[0].isdecimal():
+        if not (size := Fraction(token.replace(",", ""))):
+            raise _malformed(text)
+        return Unit(size)
+    if token not in MEASURED_AS and known_gas(token):
+        return Unit()
+    raised = re.fullmatch(r"(\D+?)(-?[1-4])", token)
+    size, powers = root_of(raised[1] if raised else token)
+    return Unit().times(Unit(size, tuple(sorted(powers.items()))), int(raised[2]) if raised else 1)
+
+
+@lru_cache(maxsize=4096)
+def conversion(old: str, new: str) -> Decimal | None:
+    """What turns a figure in `old` into `new`. An unknown unit converts only to itself."""
+    if old == new:
+        return ONE
+    try:
+        return parse_unit(old).into(parse_unit(new))
+    except Invalid:
+        return None
+
+
+def is_equivalent(unit: str) -> bool:
+    return EQUIVALENT in unit
+
+
+def gas_conversion(gas: str, old: str, new: str, gwp: str) -> Decimal | None:
+    """As `conversion`, but also from the mass of a gas to CO2 equivalent."""
+    if is_equivalent(new) and not is_equivalent(old):
+        factor, weight = conversion(f"{EQUIVALENT} {old}", new), potential(gas, gwp)
+        return None if factor is None or weight is None else factor * weight
+    if gas == "CO2" and is_equivalent(old) and not is_equivalent(new):
+        return conversion(old, f"{EQUIVALENT} {new}")
+    return conversion(old, new)

@@ -1,0 +1,171 @@
+"""Is it right? Each check is a small function that yields located findings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+from ledger import Ledger, Outcome, events
+from ledger.book import why_for
+from ledger.history import History
+from ledger.inventory import Inventory
+from ledger.provenance import Provenance
+from ledger.recording import Proposal
+from ledger.validation import flaws
+from methods.categories import natural
+from methods.definitions import in_language
+from methods.dependencies import downstream, subjects
+from methods.periods import named_years, spans
+from methods.problems import quoted, refuse, suggest
+from methods.values import exact
+from revisions.checks import publications, sums, time_series
+from revisions.checks.finding import Finding, Scene
+from revisions.footnotes import as_sources, reconstruction_notes
+from revisions.recalculation import relative
+from revisions.selection import Names, View, chosen_sources, names, view_of
+from revisions.table import Cell, Table
+from revisions.words import say
+
+_CHECKS = {
+    ("printed",): publications.printed,
+    ("shares",): publications.shares,
+    ("fill-rule",): publications.fill_rules,
+    ("conversion",): publications.conversions,
+    ("total",): sums.totals,
+    ("completeness",): time_series.completeness,
+    ("jump", "implied-factor"): time_series.jumps,
+    ("repeat",): time_series.repeats,
+    ("partial-revision",): time_series.partial_revisions,
+}
+CHECKS = ("calculation", *(name for group in _CHECKS for name in group))
+USUAL_JUMP = "50%"
+
+
+def findings(
+    history: History, side: Inventory, view: View, only: tuple[str, ...], jump: Decimal
+) -> list[Finding]:
+    for name in set(only) - set(CHECKS):
+        raise refuse(f"check {quoted(name)}", "there is none of that name", suggest(name, CHECKS))
+    base = history.submission(side.name).base
+    scene = Scene(side, history.inventory(base) if base else None, jump)
+    wrong = flaws(side, subjects(side.state), side.years)
+    scene.broken.update(downstream(side.state, (flaw.subject for flaw in wrong)))
+    found = [
+        Finding(
+            scene.owner(flaw.subject),
+            spans(flaw.years),
+            "calculation",
+            "error",
+            "calculation",
+            {"problem": flaw.problem},
+        )
+        for flaw in wrong
+    ]
+    for group, run in _CHECKS.items():
+        found += run(scene) if not only or set(group) & set(only) else ()
+    chosen = chosen_sources(
+        [side], [name for name in view.sources if all(name != each.source for each in found)]
+    )
+    kept = [
+        each
+        for each in found
+        if (not only or each.check in only)
+        and (not view.sources or each.source in {*view.sources, *(chosen or ())})
+        and (not view.periods or (each.years and view.within(named_years(each.years.split(",")))))
+    ]
+    return sorted(
+        kept, key=lambda each: (each.severity, natural(each.source), each.check, each.years)
+    )
+
+
+def _is_acknowledged(side: Inventory, finding: Finding) -> bool:
+    return side.state.acknowledged.get(finding.key) == finding.fingerprint
+
+
+def findings_table(
+    history: History, side: Inventory, found: list[Finding], everything: bool, lang: str
+) -> Table:
+    provenance = Provenance(history, history.lineage(side.name) if side.state.acknowledged else ())
+    rows: list[tuple[Cell, ...]] = []
+    for each in found:
+        message, severity = say(f"finding.{each.template}", lang, **each.words), str(each.severity)
+        if _is_acknowledged(side, each):
+            origin = provenance.of_declaration(events.FindingsAcknowledged, each.key)
+            reason = in_language(origin.reason, lang) if origin else ""
+            message, severity = (
+                message + say("finding.acknowledged", lang, reason=reason),
+                "acknowledged",
+            )
+        if everything or severity != "acknowledged":
+            rows.append(
+                (
+                    each.source,
+                    int(each.years) if each.years.isdecimal() else each.years,
+                    each.check,
+                    severity,
+                    message,
+                )
+            )
+    notes = [say("note.acknowledged", lang, count=len(found) - len(rows))] * (
+        len(rows) < len(found)
+    )
+    notes += reconstruction_notes([side], as_sources({each.source for each in found}), lang)[1:]
+    title = say("title.check", lang, name=side.name)
+    return Table(("source", "year", "check", "severity", "message"), rows, title, notes, lang=lang)
+
+
+@exact
+def check(
+    ledger: Ledger,
+    submission: str,
+    *,
+    source: Names = None,
+    year: str | int | None = None,
+    only: Names = None,
+    jump: str | Decimal | float = USUAL_JUMP,
+    all: bool = False,
+    lang: str = "en",
+) -> Table:
+    """The findings in a submission. It passes if no row's `severity` is `error`."""
+    history = ledger.history()
+    side = history.inventory(submission)
+    found = findings(history, side, view_of(source, year), names(only, split=True), relative(jump))
+    return findings_table(history, side, found, all, lang)
+
+
+def acknowledge(
+    ledger: Ledger,
+    submission: str,
+    check: str,
+    *,
+    reason: str | Mapping[str, str],
+    source: Names = None,
+    year: str | int | None = None,
+    containing: str = "",
+    jump: str | Decimal | float = USUAL_JUMP,
+    references: Iterable[str] = (),
+    dry_run: bool = False,
+) -> Outcome:
+    """Record why the matching findings are accepted. Each comes back if its figures move."""
+    why = why_for(reason, "", references)
+    if check == "calculation":
+        raise refuse(
+            "check calculation", "what cannot be computed cannot be accepted", "Mend the data"
+        )
+
+    def plan(history: History, now: Inventory) -> Proposal:
+        found = findings(history, now, view_of(source, year), (check,), relative(jump))
+        messages = {each.key: say(f"finding.{each.template}", **each.words) for each in found}
+        chosen = [each for each in found if containing.casefold() in messages[each.key].casefold()]
+        if not chosen:
+            raise refuse(
+                f"check {check}", "no finding matches", f"See 'emledger check {submission}'"
+            )
+        notes = [f"{each.source} {each.years}: {messages[each.key]}" for each in chosen[:20]]
+        accepted = {**now.state.acknowledged, **{each.key: each.fingerprint for each in chosen}}
+        return Proposal(
+            replace(now.state, acknowledged=accepted),
+            why,
+            [*notes, f"{len(chosen):,} acknowledged."],
+        )
+
+    return ledger.change(submission, plan, dry_run=dry_run)

@@ -1,0 +1,68 @@
+"""What a check finds, and what it looks at."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal
+
+from ledger.inventory import Inventory
+from methods.calculation import Calculator
+from methods.dependencies import downstream
+from methods.formulas import Subject
+from methods.values import tidy
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`figures` are what it rests on, unrounded: if they move, an acknowledgement lapses."""
+
+    source: str
+    years: str
+    check: str
+    severity: Literal["error", "warning"]
+    template: str
+    words: Mapping[str, object] = field(default_factory=dict)
+    figures: tuple[object, ...] = ()
+
+    @property
+    def key(self) -> str:
+        subject = (
+            self.words.get("name") or self.words.get("what") or self.words.get("problem") or ""
+        )
+        return "\t".join([self.check, self.source, self.years, self.template, str(subject)])
+
+    @property
+    def fingerprint(self) -> str:
+        figures = [str(tidy(each) if isinstance(each, Decimal) else each) for each in self.figures]
+        return hashlib.sha256("\t".join(figures).encode()).hexdigest()[:16]
+
+
+@dataclass
+class Scene:
+    """A submission under check. `broken` are the subjects that cannot be computed."""
+
+    side: Inventory
+    base: Inventory | None
+    jump: Decimal
+    broken: set[Subject] = field(default_factory=set)
+
+    @cached_property
+    def margins(self) -> Calculator:
+        return Calculator(self.side.state, margins=True)
+
+    @cached_property
+    def sound_sources(self) -> list[str]:
+        return [name for name in self.side.source_ids if Subject("source", name) not in self.broken]
+
+    def owner(self, *subjects: Subject) -> str:
+        """The source to report a quantity's finding under."""
+        users = (
+            each.name for each in downstream(self.side.state, subjects) if each.kind == "source"
+        )
+        return next(users, subjects[0].name if subjects else "")
+
+
+def cell_name(name: str, labels: tuple[str, ...]) -> str:
+    return f"{name} [{', '.join(labels)}]" if labels else name

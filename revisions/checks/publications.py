@@ -1,0 +1,163 @@
+"""Checks of given values: printed figures, shares, fill rules, and conversions by hand."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from ledger.validation import counterpart
+from methods.arrays import arranged, converted, summed
+from methods.calculation import Calculator
+from methods.definitions import Labels, Quantity, labels_of
+from methods.dependencies import definition, formulas, subjects
+from methods.filling import applies, estimate
+from methods.formulas import Subject, conversion_numbers, named_by
+from methods.periods import ALWAYS, by_year, covers, named_years, spans
+from methods.problems import Invalid
+from methods.rounding import as_rounded, half_unit, margin
+from methods.units import parse_unit
+from methods.values import HUNDRED, Computed, Fault, same, values_of
+from revisions.checks.finding import Finding, Scene, cell_name
+from revisions.figures import brief, shown, with_unit, written_places
+
+
+def _quantities(scene: Scene) -> Iterator[tuple[Subject, Quantity]]:
+    for name, quantity in scene.side.state.quantities.items():
+        if (subject := Subject("quantity", name)) not in scene.broken:
+            yield subject, quantity
+
+
+def printed(scene: Scene) -> Iterator[Finding]:
+    """A printed figure may be off by half its last digit, and by its rounded inputs."""
+    for subject, quantity in _quantities(scene):
+        if quantity.role != "printed":
+            continue
+        stored = scene.side.state.cells[subject.name]
+        years = tuple(
+            sorted({*scene.side.years, *named_years(p for row in stored.values() for p in row)})
+        )
+        computed = arranged(counterpart(scene.margins, quantity, years), quantity.dimensions)
+        found: dict[tuple[Labels, Computed, Computed | None], list[str]] = defaultdict(list)
+        for labels, year, value in scene.side.calculator.value(subject, years).cells():
+            found[labels, value, computed.get(labels, year)].append(year)
+        for (labels, value, own), when in found.items():
+            if isinstance(own, Fault):
+                continue
+            name = cell_name(quantity.reference or subject.name, labels)
+            words = {
+                "name": name,
+                "printed": with_unit(value, quantity.unit, 12),
+                "computed": with_unit(own, quantity.unit),
+            }
+            template = "printed_key"
+            if isinstance(value, Decimal) and isinstance(own, Decimal):
+                allowed = half_unit(value) + margin(own)
+                if abs(value - own) <= allowed:
+                    continue
+                computed_text = with_unit(
+                    own, quantity.unit, max(written_places(value), -allowed.adjusted(), 0)
+                )
+                template, words = (
+                    "printed",
+                    words | {"margin": brief(allowed, quantity.unit), "computed": computed_text},
+                )
+            elif value == own:
+                continue
+            source = scene.owner(*named_by([quantity.of]))
+            yield Finding(source, spans(when), "printed", "error", template, words, (value, own))
+
+
+def shares(scene: Scene) -> Iterator[Finding]:
+    """Shares are taken as rounded to the digits written."""
+    state = scene.side.state
+    for subject, quantity in _quantities(scene):
+        if not quantity.shares:
+            continue
+        loose = {**state.quantities, subject.name: quantity.model_copy(update={"rounded": True})}
+        calculator = Calculator(replace(state, quantities=loose), margins=True)
+        try:
+            array = calculator.value(subject, scene.side.years)
+            totals = converted(
+                summed(array, [quantity.shares], subject.name), parse_unit("%"), "a share"
+            )
+        except Invalid as invalid:
+            problem = {"problem": str(invalid.at(str(subject)))}
+            yield Finding(scene.owner(subject), "", "shares", "error", "calculation", problem)
+            continue
+        wrong: dict[tuple[tuple[str, ...], Decimal], list[str]] = defaultdict(list)
+        for labels, year, total in totals.cells():
+            if (
+                isinstance(total, Decimal)
+                and abs(total - HUNDRED) > margin(total)
+                and not same(total, HUNDRED)
+            ):
+                wrong[labels, total].append(year)
+        for (labels, total), years in wrong.items():
+            words = {"name": cell_name(subject.name, labels), "total": shown(total)}
+            yield Finding(
+                scene.owner(subject), spans(years), "shares", "error", "shares", words, (total,)
+            )
+
+
+def fill_rules(scene: Scene) -> Iterator[Finding]:
+    """A rule that names its years claims them, even where values are given."""
+    for subject, quantity in _quantities(scene):
+        stored = scene.side.state.cells[subject.name]
+        for rule in (each for each in quantity.fill if each.years != ALWAYS):
+            years = named_years(period for row in stored.values() for period in row)
+            proxy, _ = scene.margins.proxy(rule, quantity, years)
+            for key, row in stored.items():
+                labels = labels_of(key)
+                given = {
+                    year: as_rounded(value)
+                    for year, value in values_of(by_year(row, years)).items()
+                }
+                anchors = {
+                    year: value for year, value in given.items() if not covers(rule.years, year)
+                }
+                for year in (
+                    sorted(given.keys() - anchors.keys())
+                    if applies(rule, quantity.dimensions, labels)
+                    else ()
+                ):
+                    value, (own, used) = (
+                        given[year],
+                        estimate(rule, year, anchors, proxy(labels)) or (None, ()),
+                    )
+                    if not (isinstance(value, Decimal) and isinstance(own, Decimal)):
+                        continue
+                    if abs(value - own) > margin(value) + margin(own) and year in scene.side.years:
+                        words = {
+                            "name": cell_name(subject.name, labels),
+                            "given": with_unit(value, quantity.unit, 12),
+                            "computed": with_unit(
+                                own, quantity.unit, max(-half_unit(value).adjusted() - 1, 0)
+                            ),
+                            "rule": rule.rule,
+                            "anchors": spans(used),
+                        }
+                        yield Finding(
+                            scene.owner(subject),
+                            year,
+                            "fill-rule",
+                            "warning",
+                            "fill",
+                            words,
+                            (value, own),
+                        )
+
+
+def conversions(scene: Scene) -> Iterator[Finding]:
+    for subject in subjects(scene.side.state):
+        for formula in formulas(definition(scene.side.state, subject)):
+            for number in conversion_numbers(formula)[:1]:
+                words = {"name": subject.name, "formula": formula, "number": number}
+                yield Finding(
+                    scene.owner(subject),
+                    "",
+                    "conversion",
+                    "warning",
+                    "conversion",
+                    words,
+                    (formula,),
+                )

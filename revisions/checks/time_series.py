@@ -1,0 +1,222 @@
+"""Checks along the years: gaps, jumps, repeats, and revisions that stop halfway."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+from methods.arrays import Demand, summed
+from methods.dependencies import definition
+from methods.formulas import Subject
+from methods.periods import spans
+from methods.problems import listed
+from methods.totals import add, separates
+from methods.values import HUNDRED, NOT_ESTIMATED, Computed, value_of, values_of
+from revisions.alignment import common_names
+from revisions.checks.finding import Finding, Scene, cell_name
+from revisions.edits import value_edits
+from revisions.figures import brief, shown
+from revisions.grouping import Grouping
+from revisions.impact import Totals
+from revisions.mixing import aspect_of, equations, holds_labels, named_in
+from revisions.selection import View
+
+# Imported tables hold thousands of tiny, restless series. A jump must be this share of the total.
+_MATERIAL = Decimal("0.005")
+
+
+def completeness(scene: Scene) -> Iterator[Finding]:
+    side, years = scene.side, scene.side.years
+    covered: dict[str, set[str]] = defaultdict(set)
+    series = side.series(set(scene.sound_sources))
+    for each in series:
+        covered[each.source].update(each.cells)
+
+    gaps: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+    for name in (each for each in scene.sound_sources if each in side.state.sources):
+        template = "absent" if side.state.sources[name].method or covered[name] else "not_estimated"
+        gaps[name, spans(year for year in years if year not in covered[name]), template] = []
+    for each in series:
+        labels = " ".join([each.gas] * (not each.computed) + [label for _, label in each.labels])
+        # An imported series may well begin late or end early; a hole in it is the oddity.
+        first, last = min(each.cells), max(each.cells)
+        expected = (
+            y for y in years if (y in covered[each.source] if each.computed else first < y < last)
+        )
+        gaps[
+            each.source, spans(year for year in expected if year not in each.cells), "absent"
+        ].append(labels)
+        keyed = spans(year for year in years if each.cells.get(year) in (NOT_ESTIMATED, "NE"))
+        gaps[each.source, keyed, "not_estimated"].append(labels)
+    for (source, when, template), where in gaps.items():
+        if when:
+            words = {"what": f" [{listed(where)}]" if any(where) else ""}
+            yield Finding(source, when, "completeness", "warning", template, words, tuple(where))
+    if scene.base:
+        renamed = common_names([scene.base, side])[0]
+        for name in sorted(
+            {renamed.get(each, each) for each in scene.base.source_ids} - set(side.source_ids)
+        ):
+            yield Finding(
+                name, "", "completeness", "warning", "vanished", {"base": scene.base.name}
+            )
+
+
+def _steps(row: Mapping[str, Computed], scene: Scene) -> Iterator[tuple[str, Decimal, Decimal]]:
+    for year in scene.side.years:
+        before, after = row.get(str(int(year) - 1)), row.get(year)
+        if not (isinstance(before, Decimal) and isinstance(after, Decimal)):
+            continue
+        if before and abs(after - before) > scene.jump * abs(before):
+            yield year, before, after
+
+
+def _jump(
+    source: str,
+    check: str,
+    template: str,
+    name: str,
+    unit: str,
+    year: str,
+    before: Decimal,
+    after: Decimal,
+) -> Finding:
+    percent = shown(HUNDRED * (after - before) / abs(before), 0, "+")
+    words = {
+        "name": name,
+        "percent": percent,
+        "previous": brief(before, unit),
+        "latest": brief(after, unit),
+    }
+    return Finding(source, year, check, "warning", template, words, (before, after))
+
+
+def jumps(scene: Scene) -> Iterator[Finding]:
+    side = scene.side
+    if not scene.sound_sources:
+        return
+    grouping = Grouping([side], View(sources=tuple(scene.sound_sources) if scene.broken else ()))
+    totals = Totals(side, grouping.declared, grouping.columns, (), "en")
+    for key, (terms,) in grouping.rows.items():
+        source, gas, *labels, unit = key
+        row = {year: value_of(cell) for year, cell in add(terms).items()}
+        for year, before, after in _steps(row, scene):
+            total = None if source in side.state.sources else totals.for_row(key).get(year)
+            if not total or abs(after - before) >= abs(total) * _MATERIAL:
+                yield _jump(
+                    source,
+                    "jump",
+                    "jump",
+                    cell_name(gas, tuple(filter(None, labels))),
+                    unit,
+                    year,
+                    before,
+                    after,
+                )
+        if source in side.state.sources:
+            yield from _implied(scene, source, row, unit)
+
+
+def _implied(
+    scene: Scene, source: str, emissions: Mapping[str, Computed], unit: str
+) -> Iterator[Finding]:
+    """Emissions over the first dated activity that the equation names."""
+    side = scene.side
+    for subject in named_in(side.state.sources[source], side.years):
+        if aspect_of(side, subject) != "activity" or holds_labels(side, subject):
+            continue
+        array, found = side.calculator.value(subject, side.years), definition(side.state, subject)
+        if array.demand == Demand.DATED and found:
+            activity = summed(array, array.dimensions, "").rows.get((), {})
+            factors: dict[str, Computed] = {
+                year: value / used
+                for year, value in emissions.items()
+                if isinstance(value, Decimal)
+                and isinstance(used := activity.get(year), Decimal)
+                and used
+            }
+            for step in _steps(factors, scene):
+                yield _jump(
+                    source,
+                    "implied-factor",
+                    "implied",
+                    subject.name,
+                    f"{unit}/({found.unit})",
+                    *step,
+                )
+            return
+
+
+def repeats(scene: Scene) -> Iterator[Finding]:
+    """A column copied from its neighbour. Values given for a range of years repeat on purpose."""
+    state = scene.side.state
+    tables: dict[tuple[Subject | None, str], list[Mapping[str, str]]] = {
+        (Subject("quantity", name), name): list(state.cells[name].values())
+        for name, quantity in state.quantities.items()
+        if quantity.role in ("activity", "emission") and not quantity.gives
+    }
+    for key, each in zip(state.reported, scene.side.reported, strict=True):
+        context = tuple(label for name, label in each.labels if separates(name, state.dimensions))
+        tables.setdefault((None, cell_name(each.gas, context)), []).append(state.reported[key])
+    for (subject, name), stored in tables.items():
+        rows = [values_of(row) for row in stored] if len(stored) > 1 else []
+        for year in scene.side.years:
+            before = str(int(year) - 1)
+            if all(row.get(year) == row.get(before) for row in rows):
+                numbers = [
+                    value for row in rows if isinstance(value := row.get(year), Decimal) and value
+                ]
+                if len(numbers) > 1:
+                    words = {"name": name, "previous": before, "count": len(numbers)}
+                    yield Finding(
+                        scene.owner(subject) if subject else "",
+                        year,
+                        "repeat",
+                        "warning",
+                        "repeat",
+                        words,
+                        tuple(numbers),
+                    )
+
+
+def partial_revisions(scene: Scene) -> Iterator[Finding]:
+    """Good practice recalculates the whole series, so that a trend is not an artefact."""
+    side, base = scene.side, scene.base
+    years = tuple(year for year in side.years if base and year in base.years)
+    for name in scene.sound_sources if base else ():
+        assert base
+        old, new = base.state.sources.get(name), side.state.sources.get(name)
+        if not (old and new and old.method and new.method):
+            continue
+        before, after = equations(old, years), equations(new, years)
+        revised: dict[str, tuple[set[str], list[object]]] = {
+            "method": ({y for y in years if before.get(y) != after.get(y)}, [new.method])
+        }
+        for subject in named_in(new, years):
+            if aspect_of(side, subject) == "factor" and subject in named_in(old, years):
+                edits: dict[tuple[str, ...], list[object]] = defaultdict(list)
+                when: dict[tuple[str, ...], set[str]] = defaultdict(set)
+                for edit in (
+                    e for e in value_edits(base, side, subject, years) if e.status == "changed"
+                ):
+                    labels = tuple(label for _, label in edit.labels)
+                    edits[labels].append(edit.latest)
+                    when[labels].update(edit.years)
+                revised |= {
+                    cell_name(subject.name, labels): (when[labels], edits[labels])
+                    for labels in when
+                }
+        estimated = {year for each in base.computed([name]) for year in each.cells}.intersection(
+            years
+        )
+        for what, (changed, figures) in revised.items():
+            if changed and (others := estimated - changed):
+                words = {"name": what, "others": spans(others)}
+                yield Finding(
+                    name,
+                    spans(changed),
+                    "partial-revision",
+                    "warning",
+                    "partial",
+                    words,
+                    tuple(figures),
+                )

@@ -1,0 +1,34 @@
+"""The dossier as a workbook. Unlike the other two, it leaves nothing out."""
+
+from revisions.dossier.model import Dossier
+from revisions.render.excel import Workbook
+from revisions.words import say
+
+_LISTED = 30
+
+
+def content(dossier: Dossier) -> bytes:
+    lang, book = dossier.lang, Workbook()
+    seals, command = dossier.seals()
+    ranking = dossier.ranking_table(_LISTED)
+    book.page(
+        say("sheet.summary", lang),
+        dossier.title,
+        [
+            *dossier.answer(),
+            dossier.findings_sentence(),
+            say("report.modelled", lang),
+            *filter(None, (dossier.totals_table(_LISTED), ranking)),
+            *ranking.notes,
+            *dossier.notes(),
+            f"{say('report.verify', lang)} {command}",
+            *(f"{name} ({date}): {digest}" for name, date, digest in seals.rows),
+        ],
+    )
+    book.data(say("sheet.recalculations", lang), dossier.table8())
+    book.data(say("sheet.causes", lang), dossier.causes_table())
+    book.data(say("sheet.change_log", lang), dossier.change_log)
+    book.data(say("sheet.inputs", lang), dossier.inputs())
+    book.data(say("sheet.trail", lang), dossier.trail())
+    book.data(say("sheet.findings", lang), dossier.findings)
+    return book.content()

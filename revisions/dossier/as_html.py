@@ -1,0 +1,219 @@
+"""The dossier as one page. Its text is in the markup; a script draws charts and yearly figures."""
+
+from collections import defaultdict
+from dataclasses import replace
+from decimal import Decimal
+
+from revisions.causes import CAUSES
+from revisions.dossier.calculations import Calculations
+from revisions.dossier.model import Dossier, Section
+from revisions.dossier.movements import Figure, Movement
+from revisions.figures import DECIMALS, fixed, written_places
+from revisions.inputs import setting_text, side_by_side
+from revisions.reasons import legend
+from revisions.render import web
+from revisions.render.display import Display, display, visible
+from revisions.table import Cell, Table
+from revisions.words import say, section, term
+
+# These keep the file under 10 MB.
+MOST_FIGURES, MOST_SOURCES = 30_000, 300
+_LISTED, _ROWS = 15, 30
+
+
+def content(dossier: Dossier) -> bytes:
+    lang, room, kept = dossier.lang, MOST_FIGURES, set[int]()
+    sections = dossier.sections[:MOST_SOURCES]
+    listed = {each.source for each in sections}
+    for movement in dossier.movements:
+        if movement.source in listed and (room := room - len(movement.figures)) >= 0:
+            kept.add(id(movement))
+    sections = [
+        replace(s, movements=own)
+        for s in sections
+        if (own := [m for m in s.movements if id(m) in kept]) or not s.movements
+    ]
+    counts = {"shown": f"{len(kept):,}", "count": f"{len(dossier.movements):,}"}
+    left_out = [say("report.left_out", lang, **counts)] * (len(kept) < len(dossier.movements))
+    calculations, findings = Calculations(dossier), _by_source(dossier.findings)
+    computed = [
+        each.source
+        for each in sections
+        if any(each.source in side.state.sources for side in dossier.sides)
+    ]
+    inputs = dossier.inputs(computed) if computed else None
+    seals, command = dossier.seals()
+    ranking, changed = (
+        dossier.ranking_table(_LISTED),
+        _by_source(inputs) if inputs is not None else {},
+    )
+    words = section("report", lang) | {name: term("heading", name, lang) for name in _HEADINGS}
+    data = {
+        "words": words,
+        "submissions": [visible(side.name) for side in dossier.sides],
+        "sources": [
+            [_series(dossier, movement, calculations) for movement in each.movements]
+            for each in sections
+        ],
+        "texts": calculations.texts(),
+    }
+    others = [
+        row
+        for source, own in findings.items()
+        if source not in {s.source for s in sections}
+        for row in own.rows
+    ]
+    return web.fill(
+        "dossier.html",
+        "dossier.js",
+        title=dossier.title,
+        lang=lang,
+        words=words,
+        answer=[*dossier.answer(), dossier.findings_sentence(), *left_out],
+        totals=display(dossier.totals_table(_LISTED)) if len(dossier.totals) > 1 else None,
+        ranking=display(
+            replace(
+                ranking,
+                rows=[
+                    (*row, _why(dossier, m))
+                    for row, m in zip(ranking.rows, dossier.movements, strict=False)
+                ],
+                columns=(*ranking.columns, "reason"),
+            )
+        )
+        if ranking
+        else None,
+        ranked=ranking.notes[0],
+        links=[
+            {"source": m.source, "series": _name(m), "year": m.peak.year}
+            for m in dossier.movements[:_LISTED]
+        ],
+        sections=[
+            _section(dossier, each, changed.get(each.source), findings.get(each.source))
+            for each in sections
+        ],
+        gases=sorted({each.labels["gas"] for each in dossier.movements}),
+        causes=[cause for cause in CAUSES if any(cause in _causes(m) for m in dossier.movements)],
+        findings=_cut(replace(dossier.findings, rows=others), 10 * _ROWS),
+        trail=_cut(dossier.trail().printed[0], 10 * _ROWS),
+        notes=dossier.notes(),
+        seals=display(seals),
+        command=command,
+        data=data,
+    ).encode()
+
+
+_HEADINGS = (
+    "previous",
+    "latest",
+    "difference",
+    "percent",
+    "impact_percent",
+    "year",
+    "gas",
+    "cause",
+    *CAUSES,
+)
+
+
+def _name(movement: Movement) -> str:
+    return visible(f"{movement.title} ({movement.unit})")
+
+
+def _why(dossier: Dossier, movement: Movement) -> str:
+    return (
+        dossier.reason_for(movement.source, movement.peak.causes[0][0])
+        if movement.peak.causes
+        else ""
+    )
+
+
+def _causes(movement: Movement) -> set[str]:
+    return {cause for figure in movement.moved for cause, share in figure.shares.items() if share}
+
+
+def _by_source(table: Table) -> dict[str, Table]:
+    rows: dict[str, list[tuple[Cell, ...]]] = defaultdict(list)
+    for row in table.rows:
+        for source in (
+            dict.fromkeys([str(row[0]), *str(row[0]).split(", ")])
+            if "quantity" in table.columns
+            else [str(row[0])]
+        ):
+            rows[source].append(row)
+    return {source: replace(table, rows=own) for source, own in rows.items()}
+
+
+def _cut(table: Table | None, most: int) -> tuple[Display, str] | None:
+    if not table:
+        return None
+    more = (
+        say("report.more", table.lang, shown=most, count=f"{len(table):,}")
+        if len(table) > most
+        else ""
+    )
+    return display(replace(table, rows=table.rows[:most], title="")), more
+
+
+def _section(
+    dossier: Dossier, part: Section, inputs: Table | None, findings: Table | None
+) -> dict[str, object]:
+    lang, defined = dossier.lang, [side.state.sources.get(part.source) for side in dossier.sides]
+    if inputs:
+        # Equations and factors come first: activity data can run to hundreds of rows.
+        order = ("method", "factor", "reported", "activity")
+        inputs = side_by_side(
+            replace(inputs, rows=sorted(inputs.rows, key=lambda row: order.index(str(row[2]))))
+        )
+    equations = [setting_text(each.method) if each else None for each in defined]
+    if equations[0] and equations[0] == equations[1]:
+        same = (part.source, term("item", "equation", lang), "", *equations, "", "published")
+        inputs = Table(
+            ("name", "item", "year", "previous", "latest", "changes", "basis"),
+            [same, *(inputs.rows if inputs else ())],
+            lang=lang,
+        )
+    return {
+        "source": part.source,
+        "title": part.title,
+        "sentence": part.sentence,
+        "log": display(replace(part.change_log, title="")) if part.change_log else None,
+        "inputs": _cut(inputs, _ROWS),
+        "reasons": legend(part.origins, lang),
+        "findings": _cut(findings.only(*findings.columns[1:]) if findings else None, _ROWS // 3),
+    }
+
+
+def _point(value: object) -> float | None:
+    """A value as a position on a chart."""
+    return float(f"{value:.6g}") if isinstance(value, Decimal) and value.adjusted() < 300 else None
+
+
+def _series(dossier: Dossier, movement: Movement, calculations: Calculations) -> dict[str, object]:
+    numbers = (
+        each
+        for f in movement.figures
+        for each in (f.previous, f.latest)
+        if isinstance(each, Decimal)
+    )
+    usual = min(DECIMALS, max(map(written_places, numbers), default=0))
+    moved = {figure.year for figure in movement.moved}
+
+    def entry(figure: Figure) -> list[object]:
+        steps = [
+            [cause, fixed(share, usual, "+"), _point(low), _point(high)]
+            for cause, share, low, high in figure.waterfall()
+        ]
+        behind = calculations.behind(movement, figure.year, figure.year in moved)
+        return [figure.year, figure.texts(usual), int(figure.year in moved), steps, behind]
+
+    return {
+        "name": _name(movement),
+        "gas": visible(movement.labels["gas"]),
+        "causes": sorted(_causes(movement)),
+        "peak": movement.peak.year,
+        "lines": [
+            [visible(name), list(map(_point, values))] for name, values in dossier.lines(movement)
+        ],
+        "years": [entry(figure) for figure in movement.figures],
+    }

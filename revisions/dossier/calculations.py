@@ -1,0 +1,57 @@
+"""The calculation behind each figure of a page, as numbers into one list of texts."""
+
+from revisions.dossier.model import Dossier
+from revisions.dossier.movements import Movement
+from revisions.explanation import citations, tree
+from revisions.render.display import display, visible
+from revisions.selection import View
+from revisions.tracing import Step, Tracer
+
+_MOST_STEPS, _STEPS_EACH = 25_000, 300
+Shown = tuple[list[list[int]], list[int]]
+
+
+class Calculations:
+    """The same words stand in thousands of calculations, so each is kept once."""
+
+    def __init__(self, dossier: Dossier) -> None:
+        self._lang, self._room = dossier.lang, _MOST_STEPS
+        self._tracers = [
+            Tracer(dossier.history, side, None, dossier.lang) for side in dossier.sides
+        ]
+        self._numbers: dict[str, int] = {}
+
+    def texts(self) -> list[str]:
+        return list(self._numbers)
+
+    def _number(self, text: str) -> int:
+        return self._numbers.setdefault(visible(text), len(self._numbers))
+
+    def behind(self, movement: Movement, year: str, moved: bool) -> list[Shown | int]:
+        """For each side: the rows of its tree and its citations, or 0 where that is left out."""
+        found: list[Shown | int] = []
+        for tracer, terms in zip(self._tracers, movement.terms, strict=True):
+            series = [term.series for term in terms if year in term.cells and year in tracer.years]
+            if not series:
+                found.append(([], []))
+            elif not series[0].computed:
+                steps = [tracer.reported(each, year) for each in series[:20]]
+                found.append(self._brief(steps) if moved and len(steps) == len(series) else 0)
+            elif self._room > 0:
+                steps = tracer.steps(series[0].source, year, View(), _STEPS_EACH)
+                self._room -= len(steps)
+                found.append(self._shown(steps) if len(steps) < _STEPS_EACH else 0)
+            else:
+                found.append(0)
+        return found
+
+    def _shown(self, steps: list[Step]) -> Shown:
+        rows = display(tree(steps, self._lang)).rows
+        return [list(map(self._number, row)) for row in rows], list(
+            map(self._number, citations(steps, self._lang))
+        )
+
+    def _brief(self, steps: list[Step]) -> Shown:
+        """A reported figure has no calculation, only its place in a file."""
+        rows = [[self._number(text) for text in step.place.rpartition(", ")[::2]] for step in steps]
+        return rows, list(map(self._number, citations(steps, self._lang)))

@@ -1,0 +1,136 @@
+"""A row of the comparison through all its years, with all that a report says of each."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from methods.totals import Term
+from methods.values import ZERO, Value, amount
+from revisions.causes import CAUSES, Attribution
+from revisions.comparison import Comparison
+from revisions.figures import DECIMALS, fixed, places_apart
+from revisions.grouping import reconstructed
+from revisions.impact import Totals
+from revisions.mixing import Shares
+from revisions.recalculation import percent_of
+
+
+class Figure(NamedTuple):
+    year: str
+    previous: Value | None
+    latest: Value | None
+    difference: Decimal | None
+    percent: Decimal | None
+    impact: Decimal | None
+    status: str
+    marks: tuple[bool, bool]
+    shares: Shares
+
+    @property
+    def causes(self) -> list[tuple[str, Decimal]]:
+        """Largest first."""
+        return sorted(((c, s) for c, s in self.shares.items() if s), key=lambda each: -abs(each[1]))
+
+    def texts(self, usual: int = DECIMALS) -> list[str]:
+        """Previous, latest, difference, percent and impact, as they are shown."""
+        places, either = places_apart(self.previous, self.latest, usual), any(self.marks)
+        parts = (
+            (self.previous, places, "", self.marks[0]),
+            (self.latest, places, "", self.marks[1]),
+            (self.difference, places, "+", either),
+            (self.percent, 2, "+", either),
+            (self.impact, 2, "+", either),
+        )
+        return [
+            ""
+            if value is None
+            else (fixed(value, digits, sign) if isinstance(value, Decimal) else str(value))
+            + "*" * mark
+            for value, digits, sign, mark in parts
+        ]
+
+    def waterfall(self) -> Iterator[tuple[str, Decimal, Decimal, Decimal]]:
+        """Each cause with its share, and the levels that it leads from and to."""
+        level = amount(self.previous)
+        for cause in CAUSES:
+            if share := self.shares.get(cause):
+                yield cause, share, level, (level := level + share)
+
+
+@dataclass
+class Movement:
+    """`figures` are of every year of either side; `moved` are those that were recalculated."""
+
+    labels: Mapping[str, str]
+    unit: str
+    terms: list[list[Term]]
+    figures: list[Figure]
+    moved: list[Figure]
+
+    @property
+    def source(self) -> str:
+        return self.labels.get("source", "")
+
+    @property
+    def title(self) -> str:
+        """What tells it from the other series of its source."""
+        return ", ".join(label for name, label in self.labels.items() if label and name != "source")
+
+    @cached_property
+    def peak(self) -> Figure:
+        return max(reversed(self.moved), key=lambda figure: abs(figure.difference or ZERO))
+
+    def selected(self, most: int = 7) -> list[Figure]:
+        """The years that fit a page: the ends, the peak, and every fifth from the latest back."""
+        common = [
+            each for each in self.figures if each.difference is not None or each in self.moved
+        ]
+        wanted = [
+            common[0],
+            common[-1],
+            self.peak,
+            *(e for e in common[::-1] if not int(e.year) % 5),
+        ]
+        years = list(dict.fromkeys(each.year for each in wanted))[:most]
+        return common if len(common) <= most else [each for each in common if each.year in years]
+
+
+def movements(comparison: Comparison, totals: Totals) -> list[Movement]:
+    attribution, found = Attribution(comparison), []
+    for row in comparison.rows():
+        shares, whole = attribution.of_row(row), totals.for_row(row.key)
+        figures = [
+            Figure(
+                *move[:4],
+                percent_of(move.difference, move.previous),
+                percent_of(move.difference, whole.get(move.year)),
+                move.status,
+                (reconstructed(row.terms[0], move.year), reconstructed(row.terms[1], move.year)),
+                shares.get(move.year, {}),
+            )
+            for move in comparison.every_year(row.terms)
+        ]
+        moved = {move.year for move in row.moves}
+        labels = dict(zip(comparison.grouping.columns, row.key, strict=False))
+        found.append(
+            Movement(
+                labels, row.key[-1], row.terms, figures, [f for f in figures if f.year in moved]
+            )
+        )
+    return found
+
+
+def by_size(found: list[Movement]) -> bool:
+    """Whether differences can be ranked as they are. Those of several gases cannot."""
+    kinds = {(each.unit, "" if "CO2 eq" in each.unit else each.labels["gas"]) for each in found}
+    return len(kinds) < 2
+
+
+def ranked(found: list[Movement]) -> list[Movement]:
+    if by_size(found):
+        return sorted(found, key=lambda each: -abs(each.peak.difference or ZERO))
+    return sorted(
+        found, key=lambda each: (-abs(each.peak.impact or ZERO), -abs(each.peak.percent or ZERO))
+    )

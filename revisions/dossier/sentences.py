@@ -1,0 +1,65 @@
+"""Plain sentences made from the figures and the recorded reasons."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from methods.periods import spans
+from revisions.dossier.movements import Figure, Movement
+from revisions.figures import brief, fixed, places_apart, with_unit
+from revisions.words import joined, say, term
+
+
+def _change(figure: Figure, unit: str, lang: str) -> dict[str, str]:
+    numbers = [each for each in (figure.previous, figure.latest) if isinstance(each, Decimal)]
+    usual = max(0, min(3, 3 - max((each.adjusted() for each in numbers), default=0)))
+    places = places_apart(figure.previous, figure.latest, usual)
+    sizes = [brief(figure.difference, unit, "+")] if figure.difference is not None else []
+    sizes += [f"{fixed(figure.percent, 1, '+')} %"] if figure.percent is not None else []
+    return {
+        "previous": with_unit(figure.previous, unit, places) + "*" * figure.marks[0],
+        "latest": with_unit(figure.latest, unit, places) + "*" * figure.marks[1],
+        "difference": joined(sizes, lang) or term("status", figure.status, lang),
+    }
+
+
+def _causes(figure: Figure, unit: str, lang: str) -> list[str]:
+    if len(figure.causes) == 1:
+        return [say("report.one_cause", lang, cause=term("cause", figure.causes[0][0], lang))]
+    shares = [
+        f"{term('heading', cause, lang)} {brief(share, unit, '+')}"
+        for cause, share in figure.causes
+    ]
+    return [say("report.shares", lang, shares=joined(shares, lang))] if shares else []
+
+
+def _paragraph(parts: Sequence[str], lang: str) -> str:
+    return ("" if lang == "ja" else " ").join(filter(None, parts))
+
+
+def total_sentence(total: Movement, lang: str) -> str:
+    figure = total.moved[-1]
+    opening = say(
+        "report.total",
+        lang,
+        what=total.title,
+        year=figure.year,
+        **_change(figure, total.unit, lang),
+    )
+    return _paragraph([opening, *_causes(figure, total.unit, lang)], lang)
+
+
+def source_sentence(name: str, found: Sequence[Movement], reasons: str, lang: str) -> str:
+    why = say("report.reason", lang, reasons=reasons) if reasons else ""
+    if not found:
+        return _paragraph([say("report.unmoved", lang, source=name), why], lang)
+    top, years = found[0], spans(figure.year for each in found for figure in each.moved)
+    where = say("report.in_year", lang, year=top.peak.year)
+    if len(found) > 1:
+        opening, where = (
+            say("report.moved_many", lang, count=len(found), source=name, years=years),
+            f"{where} ({top.title})",
+        )
+    else:
+        opening = say("report.moved", lang, gas=top.title, source=name, years=years)
+    largest = say("report.largest", lang, where=where, **_change(top.peak, top.unit, lang))
+    return _paragraph([opening, largest, *_causes(top.peak, top.unit, lang), why], lang)

@@ -1,0 +1,37 @@
+"""What a change does or would do: its events, and their effect on emissions."""
+
+from dataclasses import replace
+
+from ledger import Outcome, events
+from ledger.inventory import Inventory
+from ledger.recording import reach
+from methods.problems import Refusal
+from methods.values import exact
+from revisions.audit_trail import detail
+from revisions.comparison import Comparison
+from revisions.recalculation import recalculation
+from revisions.selection import View
+from revisions.table import Table
+
+
+@exact
+def preview(outcome: Outcome) -> Table:
+    """The effect as a recalculation table. People see the events above it."""
+    before, after = outcome.inventories()
+    rows = [(type(event).__name__, event.subject, detail(event)) for event in outcome.events]
+    listing = Table(("event", "subject", "detail"), rows, "Events")
+    subjects, years = reach(before, after, outcome.events)
+    sources = {each.name for each in subjects if each.kind == "source"}
+    for event in outcome.events:
+        if isinstance(event, events.EmissionsReported):
+            sources.update(key.partition("\t")[0] for key in (*event.cells, *event.removed))
+            years = tuple(sorted({*before.years, *after.years}))
+    sides = [Inventory(side.name, side.state, years if sources else ()) for side in (before, after)]
+    try:
+        effect = recalculation(None, Comparison(sides[0], sides[1], View(sources=tuple(sources))))
+    except Refusal as refusal:
+        effect = Table(
+            ("source",), [], notes=[f"The effect cannot be computed yet: {refusal.problems[0]}"]
+        )
+    effect = replace(effect, title="Effect on emissions")
+    return replace(effect, printed=[listing, replace(effect, notes=())])

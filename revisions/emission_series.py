@@ -1,0 +1,231 @@
+"""The figures of one submission, and one figure through every submission."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+from ledger import Ledger
+from ledger.inventory import Inventory
+from ledger.seals import SealedInventory, engine_notes
+from methods.arrays import converted, summed
+from methods.calculation import data_years, fault_problem, faults
+from methods.dependencies import upstream
+from methods.formulas import Subject
+from methods.periods import spans
+from methods.problems import Refusal, located, quoted, refuse, suggest
+from methods.totals import add
+from methods.units import clean_unit, parse_unit
+from methods.values import Fault, amount, exact, tidy, value_of
+from revisions.footnotes import as_sources, basis_of, not_estimated_notes, reconstruction_notes
+from revisions.grouping import Grouping, reconstructed
+from revisions.selection import Names, View, view_of
+from revisions.table import Cell, Table
+from revisions.what_if import WhatIf
+from revisions.words import say
+
+
+@exact
+def series(
+    ledger: Ledger,
+    submission: str,
+    *,
+    source: Names = None,
+    quantity: str | None = None,
+    year: str | int | None = None,
+    where: Mapping[str, str] | None = None,
+    by: Names = None,
+    detail: bool = False,
+    unit: str | None = None,
+    as_of: str | int | None = None,
+    as_sealed: bool = False,
+    method_from: str | None = None,
+    factors_from: str | None = None,
+    activity_from: str | None = None,
+    adds_up: Names = None,
+    totals: Mapping[str, str] | None = None,
+    lang: str = "en",
+) -> Table:
+    """A submission's emissions, or a quantity's values. The arguments are the options of `emledger series`."""
+    history = ledger.history()
+    view = view_of(source, year, where, by, detail, unit, adds_up, totals, lang)
+    lent = {"method": method_from, "factor": factors_from, "activity": activity_from}
+    donors = {aspect: history.inventory(name) for aspect, name in lent.items() if name}
+    if sum(map(bool, (quantity, as_sealed, donors))) > 1 or (as_sealed and as_of):
+        cause = "--quantity, --as-sealed and a what-if each ask for other figures"
+        raise refuse("series", cause, "Ask for one at a time")
+    side = (
+        SealedInventory(history, submission) if as_sealed else history.inventory(submission, as_of)
+    )
+    if quantity:
+        return _quantity_table(side, quantity, view)
+    if donors:
+        side = WhatIf(side, donors, lang)
+    grouping = Grouping([side], view)
+    years, rows, marked = view.within(side.years), list[tuple[Cell, ...]](), set[str]()
+    if view.periods and not years:
+        raise refuse(
+            f"submission {submission}",
+            f"it does not cover {view.periods}",
+            f"It has {spans(side.years)}",
+        )
+    for key in grouping.ordered(list(grouping.rows)):
+        (terms,) = grouping.rows[key]
+        cells, doubtful = add(terms), [term for term in terms if term.series.reconstructed]
+        marked.update(term.series.source for term in doubtful)
+        rows += [
+            (
+                *key[:-1],
+                int(each),
+                value_of(cells[each]),
+                key[-1],
+                basis_of(reconstructed(doubtful, each)),
+            )
+            for each in years
+            if each in cells
+        ]
+    notes = [] if as_sealed else engine_notes(history, [submission])
+    notes += [*grouping.notes, *not_estimated_notes(side, grouping.chosen, lang)]
+    title = say("title.series", lang, name=submission)
+    if isinstance(side, WhatIf):
+        title, notes = side.title, notes + list(side.notes)
+    notes += reconstruction_notes([side, *donors.values()], as_sources(marked), lang)
+    return Table(
+        (*grouping.columns, "year", "value", "unit", "basis"),
+        rows,
+        title,
+        notes,
+        lang=lang,
+        gwp=side.state.gwp,
+    )
+
+
+def _quantity_table(side: Inventory, name: str, view: View) -> Table:
+    quantity = side.state.quantities.get(name)
+    if quantity is None:
+        raise refuse(
+            f"quantity {quoted(name)}",
+            "there is none of that name",
+            suggest(name, side.state.quantities),
+        )
+    subject, place = Subject("quantity", name), f"quantity {name}"
+    # A quantity may have data beyond the submission's years: a plan, a stand-in.
+    behind = (each.name for each in upstream(side.state, [subject]) if each.kind == "quantity")
+    years = view.within(sorted({*side.years, *data_years(side.state, behind)}))
+    title = say("title.quantity", view.lang, quantity=name, name=side.name)
+    rows: list[tuple[Cell, ...]] = []
+    if quantity.gives:
+        mapping = side.calculator.mapping(name, years)
+        rows += [
+            (name, *key, int(year), label)
+            for key, row in mapping.rows.items()
+            for year, label in row.items()
+        ]
+        return Table(
+            ("quantity", *mapping.dimensions, "year", "value"), rows, title, lang=view.lang
+        )
+    array, unit = side.calculator.value(subject, years), clean_unit(view.unit) or quantity.unit
+    if problems := [
+        fault_problem(place, array, *each)
+        for each in faults(array)
+        if set(each[2]) & set(side.years)
+    ]:
+        raise Refusal(*problems)
+    with located(place):
+        for each in {*view.where, *view.by} - {"year"}:
+            array.position(each)
+        kept = {
+            key: row
+            for key, row in array.rows.items()
+            if view.admits(dict(zip(array.dimensions, key, strict=True)))
+        }
+        array = converted(replace(array, rows=kept), parse_unit(unit), quoted(unit))
+        if view.by and not view.detail:
+            array = summed(array, [each for each in array.dimensions if each not in view.by], name)
+    for labels, row in array.rows.items():
+        for year in sorted(row):
+            value, filled = row[year], array.filled.get((labels, year))
+            if isinstance(value, Fault):
+                continue
+            value = (
+                tidy(value)
+                if isinstance(value, Decimal) and (filled or quantity.formula or view.unit)
+                else value
+            )
+            basis = basis_of(year in array.reconstructed)
+            rows.append(
+                (name, *labels, int(year), value, unit, basis, filled.rule.rule if filled else "")
+            )
+    notes = reconstruction_notes([side], [subject], view.lang)
+    return Table(
+        ("quantity", *array.dimensions, "year", "value", "unit", "basis", "filled"),
+        rows,
+        title,
+        notes,
+        lang=view.lang,
+    )
+
+
+@exact
+def history(
+    ledger: Ledger,
+    source: Names = None,
+    *,
+    year: str | int | None = None,
+    where: Mapping[str, str] | None = None,
+    by: Names = None,
+    detail: bool = False,
+    unit: str | None = None,
+    lang: str = "en",
+) -> Table:
+    """What every submission said of the same cells, with the difference from its base."""
+    log = ledger.history()
+    log.latest()
+    submissions, view = log.by_date(), view_of(source, year, where, by, detail, unit, lang=lang)
+    sides = [log.inventory(each.name) for each in submissions]
+    grouping = Grouping(sides, view)
+    rows: list[tuple[Cell, ...]] = []
+    for key in grouping.ordered(list(grouping.rows)):
+        cells = {
+            side.name: add(terms) for side, terms in zip(sides, grouping.rows[key], strict=True)
+        }
+        for when in view.within(sorted(set[str]().union(*cells.values()))):
+            said = {
+                s.name: value_of(c) if (c := cells[s.name].get(when)) is not None else None
+                for s in sides
+                if when in s.years
+            }
+            for each, terms in zip(submissions, grouping.rows[key], strict=True):
+                if each.name in said:
+                    value, base = said[each.name], said.get(each.base)
+                    numbered = each.base in said and Decimal in (type(value), type(base))
+                    difference = tidy(amount(value) - amount(base)) if numbered else None
+                    basis = basis_of(reconstructed(terms, when))
+                    rows.append(
+                        (
+                            *key[:-1],
+                            int(when),
+                            each.name,
+                            each.date,
+                            value,
+                            difference,
+                            key[-1],
+                            basis,
+                        )
+                    )
+    marked = {each.source for found in grouping.series for each in found if each.reconstructed}
+    notes = [
+        *engine_notes(log, log.submissions),
+        *grouping.notes,
+        *reconstruction_notes(sides, as_sources(marked), lang),
+    ]
+    columns = (
+        *grouping.columns,
+        "year",
+        "submission",
+        "date",
+        "value",
+        "difference",
+        "unit",
+        "basis",
+    )
+    return Table(columns, rows, say("title.history", lang), notes, lang=lang)

@@ -1,0 +1,132 @@
+"""One figure as a tree, down to the change that set each input."""
+
+from collections.abc import Mapping
+
+from ledger import Ledger
+from ledger.intake.text import clean
+from ledger.intake.years import read_years
+from ledger.provenance import Origin
+from methods.definitions import in_language
+from methods.formulas import Subject
+from methods.periods import spans
+from methods.problems import Invalid, located, refuse
+from methods.values import Computed, Fault, exact
+from revisions.footnotes import basis_of, reconstruction_notes
+from revisions.inputs import label_text
+from revisions.reasons import legend
+from revisions.selection import view_of
+from revisions.table import Cell, Table
+from revisions.tracing import MOST_STEPS, Step, Tracer
+from revisions.words import say
+
+COLUMNS = (
+    "depth",
+    "step",
+    "labels",
+    "year",
+    "value",
+    "unit",
+    "basis",
+    "how",
+    "change",
+    "author",
+    "time",
+    "reason",
+    "references",
+    "place",
+)
+
+
+@exact
+def explain(
+    ledger: Ledger,
+    submission: str,
+    source: str,
+    year: str | int,
+    *,
+    where: Mapping[str, str] | None = None,
+    as_of: str | int | None = None,
+    lang: str = "en",
+) -> Table:
+    """The calculation of a source, or of a quantity, in one year."""
+    history = ledger.history(caches=False)
+    with located("year"):
+        when, *more = read_years(year)
+        if more:
+            raise Invalid("one year is explained at a time", "Give a single year")
+    side, name = history.inventory(submission, as_of), clean(source)
+    tracer = Tracer(history, side, history.change_at(submission, as_of), lang)
+    outside = side.declared_years is not None and when not in side.declared_years
+    steps = (
+        []
+        if outside and name not in side.state.quantities
+        else tracer.steps(name, when, view_of(where=where))
+    )
+    if not steps:
+        remedy = f"Check --year and --where; the submission covers {spans(side.years)}"
+        raise refuse(f"{name} in submission {side.name}", f"it has no value for {when}", remedy)
+    rows = [
+        (
+            s.depth,
+            s.name,
+            label_text(s.labels),
+            int(s.year),
+            _cell(s.value),
+            s.unit,
+            basis_of(s.reconstructed),
+            s.how,
+            *origin_cells(s.origin, lang, s.reference),
+            s.place,
+        )
+        for s in steps
+    ]
+    notes = citations(steps, lang) + [say("explain.cut", lang, count=MOST_STEPS)] * (
+        len(steps) == MOST_STEPS
+    )
+    notes += reconstruction_notes(
+        [side], [Subject("source", name), Subject("quantity", name)], lang
+    )
+    title = say("explain.title", lang, name=name, year=when, submission=side.name)
+    return Table(COLUMNS, rows, title, notes, [tree(steps, lang, title)], lang)
+
+
+def tree(steps: list[Step], lang: str, title: str = "") -> Table:
+    lines: list[tuple[Cell, ...]] = []
+    for step in steps:
+        where = ", ".join(
+            [label for _, label in step.labels] + [step.year] * (step.year != steps[0].year)
+        )
+        source = [say("explain.by", lang, change=step.origin.number)] if step.origin else []
+        how = "; ".join(filter(None, [step.how, *source, step.place]))
+        name = "  " * step.depth + step.name + (f" [{where}]" if where else "")
+        lines.append(
+            (
+                name,
+                _cell(step.value),
+                step.unit * (step.unit != "1"),
+                how,
+                basis_of(step.reconstructed),
+            )
+        )
+    return Table(("step", "value", "unit", "how", "basis"), lines, title, lang=lang)
+
+
+def citations(steps: list[Step], lang: str) -> list[str]:
+    """Who made each change in the tree, when and why, and what each input cites."""
+    cited = [
+        say("explain.cites", lang, name=s.name, reference=s.reference) for s in steps if s.reference
+    ]
+    return [*legend((step.origin for step in steps), lang), *dict.fromkeys(cited)]
+
+
+def _cell(value: Computed | str) -> Cell:
+    return f"error: {value.cause}" if isinstance(value, Fault) else value
+
+
+def origin_cells(origin: Origin | None, lang: str, reference: str = "") -> tuple[Cell, ...]:
+    """Change, author, time, reason and references."""
+    if origin is None:
+        return (None, "", "", "", reference)
+    header = origin.change.header
+    references = "; ".join(filter(None, dict.fromkeys([reference, *header.references])))
+    return (origin.number, header.author, header.time, in_language(origin.reason, lang), references)

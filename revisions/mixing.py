@@ -1,0 +1,210 @@
+"""One source computed with some parts from one submission and the rest from another."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+from ledger.inventory import Inventory
+from methods.arrays import Array, ArrayRow, arranged
+from methods.calculation import Evaluator
+from methods.definitions import Labels, Source
+from methods.formulas import Node, Subject, named_by, parse_formula
+from methods.periods import Years, by_year
+from methods.problems import Invalid, Refusal
+from methods.reshaping import LabelMap
+from methods.shapley import shapley
+from methods.values import NOT_OCCURRING, ZERO, Computed, Fault, amount, same
+
+Shares = dict[str, Decimal]
+
+
+def aspect_of(side: Inventory, subject: Subject) -> str:
+    """The row of a change log that an input belongs to. Another source's emissions are activity."""
+    role = side.state.quantities[subject.name].role if subject.kind == "quantity" else "activity"
+    return "reported" if role == "emission" else role
+
+
+def equations(source: Source, years: Years) -> dict[str, Node]:
+    return {year: parse_formula(text) for year, text in by_year(source.method, years).items()}
+
+
+def named_in(source: Source, years: Years) -> tuple[Subject, ...]:
+    return named_by(dict.fromkeys(by_year(source.method, years).values()))
+
+
+def holds_labels(side: Inventory, subject: Subject) -> bool:
+    return subject.kind == "quantity" and bool(side.state.quantities[subject.name].gives)
+
+
+class Blend(Evaluator):
+    """An evaluator whose inputs come from wherever two functions say."""
+
+    def __init__(
+        self, value: Callable[[Subject, Years], Array], mapping: Callable[[str, Years], LabelMap]
+    ) -> None:
+        self._value, self._mapping = value, mapping
+
+    def value(self, subject: Subject, years: Years) -> Array:
+        return self._value(subject, years)
+
+    def mapping(self, name: str, years: Years) -> LabelMap:
+        return self._mapping(name, years)
+
+
+class Split:
+    """The difference in each cell of a source, shared among equation, factors and activity."""
+
+    def __init__(
+        self, sides: tuple[Inventory, Inventory], names: tuple[str, str], years: Years
+    ) -> None:
+        self._sides, self._years = sides, years
+        self._sources = [side.state.sources[name] for side, name in zip(sides, names, strict=True)]
+        self._named = [named_in(source, years) for source in self._sources]
+        self._pairs: dict[tuple[Subject, Years], tuple[Array, Array]] = {}
+        self._cut = False
+        old, new = (
+            side.calculator.value(Subject("source", n), side.years)
+            for side, n in zip(sides, names, strict=True)
+        )
+        self.mixable = (
+            set(old.dimensions) == set(new.dimensions) and old.unit.powers == new.unit.powers
+        )
+        self._old, self._new, self._players, self._worlds = old, new, list[str](), list[Array]()
+        if self.mixable:
+            try:
+                self._players = self._find_players()
+                self._worlds = [self._world(mask) for mask in range(1 << len(self._players))]
+            except (Invalid, Refusal):
+                self._worlds = []
+
+    def _find_players(self) -> list[str]:
+        old, new = (equations(source, self._years) for source in self._sources)
+        players = {"method"} if old != new else set()
+        for subject in set(self._named[0]) & set(self._named[1]):
+            pinned = {
+                (node.labels[node.names.index("year")],)
+                for formula in {*old.values(), *new.values()}
+                for node in formula.walk()
+                if node.kind == "select" and "year" in node.names
+            }
+            if any(self._differs(subject, years) for years in (self._years, *pinned)):
+                players.add(aspect_of(self._sides[1], subject))
+        return sorted(players)
+
+    def _differs(self, subject: Subject, years: Years) -> bool:
+        if holds_labels(self._sides[1], subject):
+            first, second = (side.calculator.mapping(subject.name, years) for side in self._sides)
+            return (first.dimensions, first.rows) != (second.dimensions, second.rows)
+        old, new = self._pair(subject, years)
+        if (
+            old.unit == new.unit
+            or old.dimensions != new.dimensions
+            or not (factor := old.unit.into(new.unit))
+        ):
+            return (old.unit, old.dimensions, old.rows) != (new.unit, new.dimensions, new.rows)
+        return any(
+            not same(value * factor if isinstance(value, Decimal) else value, new.get(labels, year))
+            for labels, year, value in old.cells()
+        )
+
+    def _pair(self, subject: Subject, years: Years) -> tuple[Array, Array]:
+        """An input on both sides, without what only one side estimates: that is coverage."""
+        if (subject, years) not in self._pairs:
+            old, new = (side.calculator.value(subject, years) for side in self._sides)
+            if set(old.dimensions) == set(new.dimensions):
+                old = arranged(old, new.dimensions)
+                if not _same_cells(old, new):
+                    self._cut, lend = True, aspect_of(self._sides[1], subject) == "factor"
+                    old, new = _common(old, new, lend), _common(new, old, lend)
+            self._pairs[subject, years] = old, new
+        return self._pairs[subject, years]
+
+    def _world(self, mask: int) -> Array:
+        """The source when the players whose bits are set are the latest's."""
+        last = (1 << len(self._players)) - 1
+        if (
+            not self._cut
+            and mask in (0, last)
+            and self._old.unit == self._new.unit
+            and self._players
+        ):
+            return arranged(self._new if mask else self._old, self._new.dimensions)
+        moved = {player for index, player in enumerate(self._players) if mask >> index & 1}
+
+        def side_for(subject: Subject) -> int:
+            if subject in self._named[0] and subject in self._named[1]:
+                return aspect_of(self._sides[1], subject) in moved
+            return subject in self._named[1]
+
+        def value(subject: Subject, years: Years) -> Array:
+            if subject in self._named[0] and subject in self._named[1]:
+                return self._pair(subject, years)[side_for(subject)]
+            return self._sides[side_for(subject)].calculator.value(subject, years)
+
+        def mapping(name: str, years: Years) -> LabelMap:
+            subject = Subject("quantity", name)
+            own = self._sides[side_for(subject)].calculator.mapping(name, years)
+            others = [
+                s.calculator.mapping(name, years)
+                for s, named in zip(self._sides, self._named, strict=True)
+                if subject in named
+            ]
+            spare = {
+                key: row
+                for other in others
+                if other.dimensions == own.dimensions
+                for key, row in other.rows.items()
+            }
+            return replace(own, rows=spare | dict(own.rows))
+
+        method = dict(by_year(self._sources["method" in moved].method, self._years))
+        world = Blend(value, mapping).formulas(method, self._sources[1].unit, self._years, "")
+        return arranged(world, self._new.dimensions) if method else replace(self._new, rows={})
+
+    def rows(self, labels: Mapping[str, str]) -> list[ArrayRow]:
+        """A series in each mixture of old and new, for `shares`."""
+        key = tuple(labels.get(name, "") for name in self._new.dimensions)
+        return [world.rows.get(key, {}) for world in self._worlds]
+
+    def shares(self, rows: list[ArrayRow], year: str, previous: Decimal, latest: Decimal) -> Shares:
+        """The causes of one cell's difference, with both figures in the latest's unit."""
+        cells = [row.get(year) for row in rows]
+        if not cells or Fault in map(type, cells):
+            return {"method": latest - previous}
+        worth = list(map(amount, cells))
+        shares = (
+            dict(zip(self._players, shapley(worth), strict=True)) if len(set(worth)) > 1 else {}
+        )
+        if self._cut:
+            gained, lost = (
+                ZERO if same(a, b) else a - b
+                for a, b in ((latest, worth[-1]), (previous, worth[0]))
+            )
+            shares["coverage"] = gained - lost
+        return shares
+
+
+def _same_cells(old: Array, new: Array) -> bool:
+    """Whether both have the same cells, and numbers in the same ones."""
+    return old.rows.keys() == new.rows.keys() and all(
+        list(row) == list(other)
+        and list(map(type, row.values())) == list(map(type, other.values()))
+        for labels, row in old.rows.items()
+        for other in [new.rows[labels]]
+    )
+
+
+def _common(own: Array, other: Array, lend: bool) -> Array:
+    """`own`, with nothing occurring where either side has no number. A spare factor is lent."""
+    factor = other.unit.into(own.unit)
+    rows: dict[Labels, dict[str, Computed]] = {}
+    for labels, year, _ in (*own.cells(), *other.cells()):
+        mine, theirs = own.get(labels, year), other.get(labels, year)
+        if isinstance(mine, Decimal) and (isinstance(theirs, Decimal) or (lend and theirs is None)):
+            value: Computed = mine
+        elif lend and mine is None and isinstance(theirs, Decimal) and factor:
+            value = theirs * factor
+        else:
+            value = NOT_OCCURRING
+        rows.setdefault(labels, {})[year] = value
+    return replace(own, rows=rows)

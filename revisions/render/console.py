@@ -1,0 +1,134 @@
+"""The terminal's side of a command: results, notes, progress and refusals, in any encoding."""
+
+import codecs
+import errno
+import io
+import os
+import shutil
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TextIO
+
+from ledger import Outcome, Refusal, progress
+from methods.problems import counted
+from revisions.render import FOR_PEOPLE, format_for, to_text, write
+from revisions.render.display import visible
+from revisions.table import Table
+
+_STAND_INS = {"—": "-", "–": "-", "−": "-", "→": "->", "×": "x", "·": "*"}
+_MOST_PREVIEWED = 60
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """For a character that the console lacks: a plain one like it, or else its code."""
+    assert isinstance(error, UnicodeEncodeError)
+    char = error.object[error.start]
+    plain = _STAND_INS.get(char) or unicodedata.normalize("NFKC", char)
+    return plain.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+def _clear_progress() -> None:
+    if progress.listener.get():
+        _progress("")
+
+
+def _progress(step: str) -> None:
+    room = shutil.get_terminal_size().columns - 1
+    sys.stderr.write(f"\r{' ' * room}\r{visible(step)[: room // 2]}{' ...' * bool(step)}")
+    sys.stderr.flush()
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    _clear_progress()
+    print(visible(text), file=stream or sys.stdout, flush=True)
+
+
+def _warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        say(line, sys.stderr)
+
+
+def show(table: Table, format: str | None, output: str | None) -> None:
+    chosen = format_for(format, output)
+    if output:
+        _warn([*write(table, output, chosen), f"Wrote {counted(len(table), 'row')} to {output}."])
+        return
+    text = to_text(table, chosen, width=shutil.get_terminal_size((120, 24)).columns - 1)
+    _clear_progress()
+    if chosen != "table" and not sys.stdout.isatty() and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Data must not depend on the console's code page.
+    sys.stdout.write(text)
+    sys.stdout.flush()
+    if chosen not in FOR_PEOPLE:
+        _warn(table.notes)
+
+
+def tell(outcome: Outcome, dry_run: bool, format: str | None, output: str | None) -> None:
+    """What a change understood and did. A dry run also shows its events and their effect."""
+    stream = sys.stderr if dry_run and format_for(format, output) != "table" else sys.stdout
+    for note in outcome.notes:
+        say(note, stream)
+    if dry_run and outcome.events:
+        from revisions.effects import preview
+
+        table = preview(outcome)
+        if stream is sys.stdout and not output and len(table) > _MOST_PREVIEWED:
+            listing, effect = table.printed
+            note = f"The first {_MOST_PREVIEWED} of {len(table):,} rows; --format csv gives all."
+            table = replace(
+                table,
+                printed=[listing, replace(effect, rows=effect.rows[:_MOST_PREVIEWED])],
+                notes=[note, *table.notes],
+            )
+        show(table, format, output)
+    _warn(f"Warning: {line}" for line in outcome.warnings)
+    if outcome.change:
+        say(f"Recorded change {outcome.change}: {counted(len(outcome.events), 'event')}.")
+    else:
+        say(
+            "Dry run: nothing was recorded."
+            if outcome.events
+            else "Nothing differs, so nothing was recorded.",
+            stream,
+        )
+
+
+@contextmanager
+def attended() -> Iterator[None]:
+    """Run a command so that it ends in a sentence and an exit status, never in a traceback."""
+    codecs.register_error("emledger", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="emledger")
+    listening = progress.listener.set(_progress if sys.stderr.isatty() else None)
+    try:
+        yield
+    except Refusal as refusal:
+        _warn(f"Error: {line}" for line in refusal.lines())
+        sys.exit(1)
+    except KeyboardInterrupt:
+        _warn(
+            ["Interrupted. A change is recorded whole or not at all; 'emledger log' shows which."]
+        )
+        sys.exit(130)
+    except MemoryError:
+        _warn(["Error: this machine ran out of memory. Narrow the question, or split the file."])
+        sys.exit(1)
+    except OSError as error:
+        # Otherwise Python fails again while flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # Windows reports a closed pipe as an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL) or error.filename:
+            _warn(
+                [
+                    f"Error: {error.filename or 'output'}: {error.strerror}. "
+                    "Check the place and its free space."
+                ]
+            )
+        sys.exit(1)
+    finally:
+        _clear_progress()
+        progress.listener.reset(listening)

@@ -1,0 +1,192 @@
+"""Tables as sheets: numbers are numbers, and text is never a formula."""
+
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+from wcwidth import wcswidth
+
+from methods.problems import refuse
+from revisions.figures import DECIMALS, places_apart, places_for
+from revisions.render.display import visible, word
+from revisions.table import Cell, Table
+from revisions.words import say, term
+
+_MOST_ROWS, _LONGEST_TEXT, _WIDEST = 1_048_575, 32_000, 70
+_LINE = 15  # Points.
+
+
+class Workbook:
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        # A fixed date, so that the same ledger gives the same bytes.
+        self._book.set_properties({"created": datetime(2000, 1, 1)})
+        self._format = cache(lambda **style: self._book.add_format({"valign": "top", **style}))
+
+    def content(self) -> bytes:
+        self._book.close()
+        return self._buffer.getvalue()
+
+    def _sheet(self, name: str) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def data(self, name: str, table: Table) -> None:
+        """One table on a sheet of its own, with a frozen header and filters."""
+        if len(table) > _MOST_ROWS:
+            raise refuse(
+                f"sheet {name}", f"Excel holds at most {_MOST_ROWS:,} rows", "Narrow it, or use CSV"
+            )
+        sheet, widths = self._sheet(name), _widths(table)
+        self._set_widths(sheet, widths)
+        self._table(sheet, 0, table, widths)
+        sheet.freeze_panes(1, 1)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+    def page(self, name: str, title: str, parts: Sequence[str | Table]) -> None:
+        """Sentences and tables down one sheet."""
+        sheet, tables = (
+            self._sheet(name),
+            [_widths(part) for part in parts if isinstance(part, Table)],
+        )
+        count = max([2, *map(len, tables)])
+        widths = [
+            max(own[i] for own in [*tables, [12] * count if tables else [60, 60]] if i < len(own))
+            for i in range(count)
+        ]
+        self._set_widths(sheet, widths)
+        sheet.hide_gridlines(2)
+        sheet.write_string(0, 0, _text(title), self._format(bold=True, font_size=14))
+        sheet.freeze_panes(1, 0)
+        row = 2
+        for part in parts:
+            if isinstance(part, Table):
+                sheet.write_string(row + 1, 0, _text(part.title), self._format(bold=True))
+                self._table(sheet, row + 2, part, widths)
+                row += len(part) + 4
+            else:
+                style = self._format(text_wrap=True)
+                sheet.merge_range(row, 0, row, count - 1, "", style)
+                sheet.write_string(row, 0, _text(part), style)
+                sheet.set_row(row, min(_LINE * _lines(part, sum(widths)) + 2, 409))
+                row += 1
+
+    def _set_widths(self, sheet: Any, widths: list[int]) -> None:
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+
+    def _table(self, sheet: Any, top: int, table: Table, widths: list[int]) -> None:
+        head = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF", text_wrap=True)
+        headings = _headings(table)
+        for column, heading in enumerate(headings):
+            sheet.write_string(top, column, heading, head)
+        sheet.set_row(
+            top, _LINE * max(_lines(h, w - 2) for h, w in zip(headings, widths, strict=False)) + 3
+        )
+        # Previous and latest stand side by side under any heading.
+        pair = next(
+            (
+                i
+                for i, name in enumerate(table.columns)
+                if name in ("previous", say("table8.previous", table.lang))
+            ),
+            0,
+        )
+        for index, row in enumerate(table.rows, top + 1):
+            apart = places_apart(row[pair], row[pair + 1]) if pair else DECIMALS
+            for column, (name, cell) in enumerate(zip(table.columns, row, strict=True)):
+                if isinstance(cell, Decimal) and abs(cell.adjusted()) < 300:
+                    places = places_for(cell, apart if pair <= column <= pair + 1 else DECIMALS)
+                    pattern = (
+                        "0.00E+00"
+                        if places > 12 and cell.adjusted() < -6
+                        else "#,##0." + "0" * min(places, 15)
+                    )
+                    sheet.write_number(index, column, float(cell), self._format(num_format=pattern))
+                elif isinstance(cell, int):
+                    sheet.write_number(
+                        index, column, cell, self._format(num_format="0", align="center")
+                    )
+                elif text := _text(
+                    word(name, cell, table.lang)
+                    if table.lang != "en"
+                    else ""
+                    if cell is None
+                    else str(cell)
+                ):
+                    # Excel shows long text in a cell formatted as text as ####.
+                    long = len(text) > 200 or "\n" in text or wcswidth(text) > widths[column]
+                    style = {"text_wrap": len(table) < 2000} if long else {"num_format": "@"}
+                    align = "left" if isinstance(cell, str) else "right"
+                    sheet.write_string(index, column, text, self._format(align=align, **style))
+
+
+def _text(text: str) -> str:
+    shown = visible(text)
+    return (
+        shown
+        if len(shown) <= _LONGEST_TEXT
+        else shown[:_LONGEST_TEXT] + " [cut: too long for a cell]"
+    )
+
+
+def _headings(table: Table) -> list[str]:
+    """In English they are those of CSV, so that a formula written for one fits the other."""
+    return [
+        _text(name if table.lang == "en" else term("heading", name, table.lang))
+        for name in table.columns
+    ]
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(
+        int(max(wcswidth(line), 1) * 1.05) // max(width, 1) + 1
+        for line in visible(text).split("\n")
+    )
+
+
+def _widths(table: Table) -> list[int]:
+    def width(name: str, cell: Cell) -> int:
+        if isinstance(cell, Decimal):
+            return min(max(cell.adjusted(), 0) * 4 // 3 + places_for(cell) + 4, 26)
+        return max(
+            wcswidth(line)
+            for line in visible(
+                str(cell or "") if table.lang == "en" else word(name, cell, table.lang)
+            ).split("\n")
+        )
+
+    return [
+        min(
+            max(
+                [
+                    min(wcswidth(heading) + 2, 22),
+                    *(width(name, cell) for cell in set(table.column(name))),
+                ]
+            )
+            + 2,
+            _WIDEST,
+        )
+        for name, heading in zip(table.columns, _headings(table), strict=True)
+    ]
+
+
+def workbook(table: Table) -> bytes:
+    book = Workbook()
+    book.data(say("sheet.table", table.lang), table)
+    if table.columns[2:] == ("aspect", "status", "text") and table.printed:
+        book.page(
+            say("sheet.printed", table.lang), say("title.changelogs", table.lang), table.printed
+        )
+    if table.notes or table.title:
+        book.page(say("sheet.notes", table.lang), table.title, table.notes)
+    return book.content()

@@ -1,0 +1,143 @@
+"""Documents with real headings, tables and charts, all of which can be edited in Word."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import docx
+from docx.enum.section import WD_ORIENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Mm, Pt, RGBColor
+from wcwidth import wcswidth
+
+from methods.problems import refuse
+from revisions.render.display import Display, display, parts_of, visible
+from revisions.render.word_chart import Lines, add_chart
+from revisions.table import Table
+
+_MOST_ROWS = 5000
+_INK = RGBColor(0x1F, 0x3A, 0x5F)
+_SIZES = {"Normal": 10.5, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Caption": 9.5}
+
+
+class Document:
+    def __init__(self, title: str, lang: str, *, landscape: bool = False) -> None:
+        self._document: Any = docx.Document()
+        page = self._document.sections[0]
+        page.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
+        page.page_width, page.page_height = (Mm(297), Mm(210)) if landscape else (Mm(210), Mm(297))
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
+        self._room = page.page_width - Mm(40)
+        self._set_styles(lang)
+        about = self._document.core_properties
+        about.title, about.author, about.comments = visible(title)[:250], "emledger", ""
+        about.created = about.modified = datetime(2000, 1, 1)
+        if title:
+            self.heading(title, 0)
+
+    def _set_styles(self, lang: str) -> None:
+        styles = self._document.styles
+        for name, size, space in (("Table Text", 9, 1), ("Note", 8.5, 2)):
+            style = styles.add_style(name, 1)
+            style.base_style, style.font.size = styles["Normal"], Pt(size)
+            style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(space)
+            style.paragraph_format.line_spacing = 1
+        for name, points in _SIZES.items():
+            font = styles[name].font
+            font.name, font.size = "Calibri", Pt(points)
+            font.color.rgb = None if name == "Normal" else _INK
+            fonts = styles[name].element.rPr.rFonts
+            for theme in [key for key in fonts.attrib if key.endswith(("Theme", "theme"))]:
+                del fonts.attrib[theme]
+            fonts.set(qn("w:eastAsia"), "Yu Gothic")
+        tag = "ja-JP" if lang == "ja" else "en-GB"
+        styles["Normal"].element.rPr.append(
+            parse_xml(f'<w:lang {nsdecls("w")} w:val="{tag}" w:eastAsia="ja-JP"/>')
+        )
+        caption = styles["Caption"].paragraph_format
+        caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(10), Pt(3)
+
+    def heading(self, text: str, level: int) -> None:
+        self._document.add_heading(visible(text), level)
+
+    def paragraph(self, text: str, style: str = "Normal") -> Any:
+        return self._document.add_paragraph(visible(text), style)
+
+    def notes(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            self.paragraph(note, "Note")
+
+    def chart(self, caption: str, years: Sequence[str], lines: Lines) -> None:
+        self.paragraph(caption, "Caption")
+        add_chart(self._document, years, lines, self._room, Mm(62))
+
+    def table(self, shown: Display) -> None:
+        if len(shown.rows) > _MOST_ROWS:
+            raise refuse(
+                "--format docx", f"the table has over {_MOST_ROWS:,} rows", "Narrow it, or use xlsx"
+            )
+        self.paragraph(shown.title, "Caption")
+        rows = [shown.headings] * bool(shown.headings) + shown.rows
+        table = self._document.add_table(0, len(shown.numeric), "Table Grid")
+        table.autofit = False
+        for column, width in zip(table.columns, _shares(shown), strict=True):
+            column.width = int(self._room * width)
+        style = self._document.styles["Table Text"].style_id
+        for index, texts in enumerate(rows):
+            row, heading = table.add_row(), index == 0 and bool(shown.headings)
+            for mark in ["cantSplit", "tblHeader"][: 1 + heading]:
+                row._tr.get_or_add_trPr().append(parse_xml(f"<w:{mark} {nsdecls('w')}/>"))
+            for cell, text, numeric in zip(row.cells, texts, shown.numeric, strict=True):
+                paragraph = cell.paragraphs[0]
+                paragraph._p.style = (
+                    style  # By name, python-docx searches all styles for every cell.
+                )
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if numeric else None
+                paragraph.paragraph_format.keep_with_next = (
+                    index < len(rows) - 1 and len(rows) < 15
+                ) or None
+                paragraph.add_run(text).bold = heading or None
+                if heading:
+                    cell._tc.get_or_add_tcPr().append(
+                        parse_xml(f'<w:shd {nsdecls("w")} w:val="clear" w:fill="E3EAF3"/>')
+                    )
+
+    def content(self) -> bytes:
+        """The file, without the time of saving, so that the same ledger gives the same bytes."""
+        saved, result = io.BytesIO(), io.BytesIO()
+        self._document.save(saved)
+        with zipfile.ZipFile(saved) as parts, zipfile.ZipFile(result, "w") as target:
+            for name in parts.namelist():
+                target.writestr(zipfile.ZipInfo(name), parts.read(name), zipfile.ZIP_DEFLATED)
+        return result.getvalue()
+
+
+def _shares(shown: Display) -> list[float]:
+    """Each column's share of the page. Figures and short words keep their room; prose gives way."""
+    headings = shown.headings or [""]
+    needs = [
+        max(
+            *(wcswidth(line) for cell in cells for line in cell.split("\n")),
+            *map(wcswidth, heading.split() or [""]),
+            1,
+        )
+        + 3
+        for heading, cells in zip(headings, zip(*shown.rows, strict=True), strict=True)
+    ]
+    short = sum(need for need in needs if need <= 24)
+    long = max((105 - short) / max(sum(need > 24 for need in needs), 1), 16)
+    widths = [need if need <= 24 else long for need in needs]
+    return [width / sum(widths) for width in widths]
+
+
+def document(table: Table) -> bytes:
+    parts = [display(part) for part in parts_of(table)]
+    result = Document("", table.lang, landscape=any(len(part.numeric) > 8 for part in parts))
+    for part in parts:
+        result.table(part)
+    result.notes(table.notes)
+    return result.content()
