@@ -372,7 +372,7 @@ def set_(quantity: str, value: str, **given: Any) -> None:
 
     VALUE is a number in the quantity's unit, notation keys, or the word absent.
 
-    Example: emledger set use 18.2 --year 2021 --where agent=chlorinated --submission 2024 --reason "Typo"
+    Example: emledger set area 1530 --year 2021 --submission 2024 --reason "Typing error"
     """
     tell(book().set(quantity, value, **with_reason(given)), given["dry_run"])
 

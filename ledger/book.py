@@ -100,7 +100,7 @@ class Ledger:
         years: str | None = None,
         date: str | None = None,
     ) -> None:
-        """Start a submission, empty or from a sealed one. Without `years` it has those of its data."""
+        """Start a submission, empty or from a sealed one. Its years default to its data's."""
         place = f"submission {quoted(name)}"
         if (
             not re.fullmatch(r"\S(.{0,78}\S)?", name)
@@ -183,7 +183,7 @@ class Ledger:
         allow_outside: bool = False,
         after: int | None = None,
     ) -> Outcome:
-        """Record a change file. `after` refuses it if the submission has a later change than that."""
+        """Record a change file. `after` refuses it if the draft has a later change."""
         from ledger.intake.change_file import propose
 
         def plan(history: History, now: Inventory) -> Proposal:

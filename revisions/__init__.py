@@ -1,4 +1,4 @@
-"""Questions about a ledger's history. Each answer is a `Table`, which `to_text` and `write` format."""
+"""Questions about a ledger's history. Each answer is a `Table`, for `to_text` or `write`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger import Ledger
 from ledger.history import History
 from ledger.inventory import Inventory
-from methods.categories import natural
+from methods.categories import code_path, natural
 from methods.definitions import Source, in_language
 from methods.periods import by_year
 from methods.values import NOT_ESTIMATED, exact, value_of
@@ -104,7 +104,9 @@ def source_title(sides: list[Inventory], source: str, lang: str) -> str:
     """A source's name from the first side that has it, with its id."""
     found = (side.categories[source].name for side in sides if source in side.categories)
     name = in_language(next(found, {}), lang)
-    return f"{name} ({source})" if name and name != source else source
+    if not name or name == source:
+        return source
+    return f"{source} {name}" if code_path(source) else f"{name} ({source})"
 
 
 def _not_estimated(lang: str) -> Column:

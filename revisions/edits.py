@@ -84,7 +84,7 @@ def _values(side: Inventory, subject: Subject, years: Years) -> dict[Pairs, Mapp
 def value_edits(
     previous: Inventory | None, latest: Inventory | None, subject: Subject, years: Years
 ) -> list[Edit]:
-    """The values of an input as calculations see them: filled, derived, and compared in one unit."""
+    """An input as calculations see it: filled, derived, and compared in one unit."""
     found = [definition(side.state, subject) if side else None for side in (previous, latest)]
     held = [side.state.cells.get(subject.name) if side else None for side in (previous, latest)]
     if found[0] == found[1] and held[0] is held[1] and not formulas(found[0]):

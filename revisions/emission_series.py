@@ -45,7 +45,7 @@ def series(
     totals: Mapping[str, str] | None = None,
     lang: str = "en",
 ) -> Table:
-    """A submission's emissions, or a quantity's values. The arguments are the options of `emledger series`."""
+    """A submission's emissions, or a quantity's values, as `emledger series` gives them."""
     history = ledger.history()
     view = view_of(source, year, where, by, detail, unit, adds_up, totals, lang)
     lent = {"method": method_from, "factor": factors_from, "activity": activity_from}

@@ -166,27 +166,27 @@ class Grouping:
             self._count()
 
     def _by_unit(self, labels: RowKey, members: list[list[Term]], wanted: str) -> None:
-        """One row for each unit that the others do not convert to. The latest side's comes first."""
+        """One row for each unit that the others do not convert to. The latest's is preferred."""
         used = [
             Counter(term.series.unit for term in terms).most_common() for terms in members[::-1]
         ]
         units = [wanted] * bool(wanted) + [unit for counts in used for unit, _ in counts]
-        for index, terms in enumerate(members):
-            gwp = self.sides[index].state.gwp or next(
-                (s.state.gwp for s in self.sides if s.state.gwp), ""
-            )
-            for series, _, cells in terms:
-                for unit in units:
-                    weighted = unit == wanted or series.gas == "CO2"
-                    factor = (
-                        gas_conversion(series.gas, series.unit, unit, gwp)
-                        if weighted
-                        else conversion(series.unit, unit)
-                    )
-                    if factor is not None:
-                        row = self.rows.setdefault((*labels, unit), [[] for _ in self.sides])
-                        row[index].append(Term(series, factor, cells))
-                        break
+        sets = [side.state.gwp for side in self.sides]
+        sets = [own or max(sets) for own in sets]
+        gas, held = labels[self.columns.index("gas")], dict.fromkeys(units[bool(wanted) :])
+        for own in held:
+            for unit in units:
+                # A gas that only one side's GWP set lists stays in its mass on both.
+                weighted = unit == wanted or gas == "CO2"
+                factors = [
+                    gas_conversion(gas, own, unit, gwp) if weighted else conversion(own, unit)
+                    for gwp in sets
+                ]
+                if None not in factors:
+                    break
+            row = self.rows.setdefault((*labels, unit), [[] for _ in self.sides])
+            for target, terms, factor in zip(row, members, factors, strict=True):
+                target += [Term(s, factor or ONE, cells) for s, _, cells in terms if s.unit == own]
 
     def _note_unconverted(self, wanted: str) -> None:
         lang, gas = self.view.lang, self.columns.index("gas")

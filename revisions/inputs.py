@@ -17,7 +17,7 @@ from revisions.edits import Edit, reported_edits, value_edits
 from revisions.figures import DECIMALS, places_apart, with_unit
 from revisions.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
 from revisions.mixing import aspect_of
-from revisions.reasons import Between, reason_text
+from revisions.reasons import Between, numbers_of, reason_text
 from revisions.selection import View, chosen_sources
 from revisions.table import Cell, Table
 from revisions.words import say, term
@@ -104,7 +104,7 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
         (each for each in edits if edits[each] and (chosen is None or each in chosen)), key=natural
     ):
         origins = between.of_cause(source, "reported")
-        why = (", ".join(str(each.number) for each in origins), reason_text(origins, lang))
+        why = (numbers_of(origins), reason_text(origins, lang))
         rows += [
             (source, "", "reported", *_value_cells(e), "published", *why)
             for e in edits[source]
@@ -126,7 +126,7 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
                 "",
                 "changed",
                 "published",
-                ", ".join(str(each.number) for each in origins),
+                numbers_of(origins),
                 reason_text(origins, lang),
             )
         )
@@ -235,7 +235,7 @@ def _subject_rows(
             if subject.kind == "source"
             else between.of_inputs([subject])
         )
-        why = (", ".join(str(each.number) for each in origins), reason_text(origins, view.lang))
+        why = (numbers_of(origins), reason_text(origins, view.lang))
         yield from (
             (subject.name * (subject.kind == "quantity"), aspect, *row, *why) for row in cells
         )

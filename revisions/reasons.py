@@ -39,6 +39,10 @@ def reason_text(origins: Iterable[Origin], lang: str, most: int = 3) -> str:
     )
 
 
+def numbers_of(origins: Iterable[Origin]) -> str:
+    return ", ".join(dict.fromkeys(str(each.number) for each in origins))
+
+
 def legend(origins: Iterable[Origin | None], lang: str) -> list[str]:
     """Who made each change, when and why."""
     lines = []

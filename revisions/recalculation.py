@@ -58,7 +58,7 @@ def diff(
     as_sealed: bool = False,
     lang: str = "en",
 ) -> Table:
-    """What moved from one submission to another. The arguments are the options of `emledger diff`."""
+    """What moved from one submission to another, as `emledger diff` gives it."""
     history = ledger.history()
     view = view_of(source, year, where, by, detail, unit, adds_up, totals, lang)
     if causes and (inputs or as_sealed):

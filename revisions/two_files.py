@@ -10,32 +10,10 @@ from ledger.files import PathLike
 from ledger.intake.tables import printable
 from revisions.recalculation import diff
 from revisions.table import Table
-from revisions.words import say
 
-
-def ledger_of(
-    old: PathLike, new: PathLike, options: ImportOptions | None = None
-) -> tuple[Ledger, list[str]]:
-    """A ledger in memory with the submissions `previous` and `latest`, and the import summaries.
-
-    `latest` holds its file and nothing else, so a party or gas that it dropped shows as removed.
-    """
-    options = options or ImportOptions()
-    ledger, notes = Ledger.create(MEMORY, author="emledger compare"), list[str]()
-    first: dict[str, object] = {"rename": {}, "adds_up": (), "totals": {}}
-    second = {"remove": "nothing" if options.remove == "nothing" else "all"}
-    for name, base, file, own in (
-        ("previous", None, old, first),
-        ("latest", "previous", new, second),
-    ):
-        chosen = options.model_copy(update=own | ({"side": name} if options.side else {}))
-        ledger.open(name, base=base)
-        summary = ledger.import_table(
-            file, name, reason=printable(Path(file).name), options=chosen
-        ).notes
-        notes += summary[:-1]
-        ledger.seal(name)
-    return ledger, notes
+_FOR_REPORT = ("source", "where", "unit", "without", "adds_up", "totals", "lang")
+# The earlier file may lack what these name. The later one's declarations hold for both.
+_LATER_ONLY: dict[str, object] = {"rename": {}, "adds_up": (), "totals": {}}
 
 
 def compare(
@@ -48,22 +26,35 @@ def compare(
 ) -> Table:
     """The recalculation table of two files; `report` also writes their dossier.
 
-    Further arguments are those of `diff`.
+    Further arguments are those of `diff`. Each submission holds its file and nothing else,
+    so a party or a gas that the later file dropped shows as removed.
     """
-    ledger, notes = ledger_of(old, new, options)
-    view["inputs"] = view.get("inputs") or bool(options and options.into)
-    table = diff(ledger, "previous", "latest", **view)
+    options = options or ImportOptions()
+    ledger, notes = Ledger.create(MEMORY, author="emledger compare"), list[str]()
+    previous, latest = _names(old, new)
+    whole = {"remove": "nothing" if options.remove == "nothing" else "all"}
+    for side, name, base, file, own in (
+        ("previous", previous, None, old, _LATER_ONLY),
+        ("latest", latest, previous, new, whole),
+    ):
+        chosen = options.model_copy(update={**own, "side": side * bool(options.side)})
+        written = printable(Path(file).name)
+        reason = {"en": f"As given in {written}", "ja": f"{written} の記載による"}
+        ledger.open(name, base=base)
+        notes += ledger.import_table(file, name, reason=reason, options=chosen).notes[:-1]
+        ledger.seal(name)
+    view["inputs"] = view.get("inputs") or bool(options.into)
+    table = diff(ledger, previous, latest, **view)
     if report:
         from revisions import dossier
 
-        shared = ("source", "where", "unit", "without", "adds_up", "totals", "lang")
-        dossier.report(
-            ledger,
-            "previous",
-            "latest",
-            report,
-            **{name: view[name] for name in shared if name in view},
-        )
-    names = {"previous": printable(Path(old).name), "latest": printable(Path(new).name)}
-    title = say("title.inputs" if view["inputs"] else "title.diff", table.lang, **names)
-    return replace(table, title=title, notes=[*notes, *table.notes])
+        shared = {name: view[name] for name in _FOR_REPORT if name in view}
+        dossier.report(ledger, previous, latest, report, **shared)
+    return replace(table, notes=[*notes, *table.notes])
+
+
+def _names(old: PathLike, new: PathLike) -> tuple[str, str]:
+    """The submissions are named after their files, where that tells them apart."""
+    first, second = (" ".join(printable(Path(file).stem).split()) for file in (old, new))
+    usable = all(0 < len(name) <= 80 and name.isprintable() for name in (first, second))
+    return (first, second) if usable and first != second else ("previous", "latest")

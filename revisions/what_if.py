@@ -15,7 +15,7 @@ from revisions.words import joined, say, term
 
 
 class WhatIf(Inventory):
-    """Nothing is written. An input that its donor lacks comes from where it is, and a note says so."""
+    """Nothing is written. An input that its donor lacks stays as it is, and a note says so."""
 
     def __init__(self, own: Inventory, donors: Mapping[str, Inventory], lang: str) -> None:
         years = [year for year in own.years if year in donors.get("activity", own).years]

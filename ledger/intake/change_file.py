@@ -279,7 +279,7 @@ class _Reader:
             raise Refusal(*found) from None
         self.files += [table.file] if table.file not in self.files else []
         self.locations += table.locations()
-        self.notes += [f"{path.name}: left out {each}." for each in table.reading.left_out]
+        self.notes += [f"{path.name}: left out {each}." for each in table.reading.omissions()]
         self.notes += [
             f"{path.name}: converted from {old} to {new}." for old, new in table.assembler.converted
         ]

@@ -24,7 +24,7 @@ def reported_labels(state: State) -> dict[str, set[str]]:
 def additive(
     labels: Mapping[str, set[str]], adds_up: Iterable[str], totals: Mapping[str, str]
 ) -> dict[str, Dimension]:
-    """Dimensions declared to add up. A misspelt total would be added to its parts, so is refused."""
+    """Dimensions declared to add up. A misspelt total would be counted twice, so is refused."""
     declared = {}
     for written, total in (dict.fromkeys(adds_up, "") | dict(totals)).items():
         name = dimension_name(written)

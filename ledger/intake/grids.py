@@ -99,7 +99,7 @@ def _rows(text: str, delimiter: str) -> Any:
 
 
 def _delimiter(text: str) -> str:
-    """The sign that cuts the most rows to one width. Commas are also decimal marks, so lose ties."""
+    """The sign that cuts the most rows to one width. A comma may be decimal, so loses ties."""
     if text[:4].lower() == "sep=" and text[5:6] in ("\r", "\n"):
         return text[4]
 

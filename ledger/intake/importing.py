@@ -199,14 +199,10 @@ def _summary(
         )
     for name, quantity in table.targets.quantities.items():
         yield f"  Quantity {name} in {quantity.unit}, by {listed((*quantity.dimensions, 'year'))}."
-    aside = {
-        s for s in {head[0] for head in heads} if state.categories.get(s, _PLAIN).standing != "part"
-    }
+    sources = sorted({head[0] for head in heads}, key=natural)
+    aside = [each for each in sources if state.categories.get(each, _PLAIN).standing != "part"]
     if aside:
-        yield (
-            "  Kept out of sums, as totals or memo items: "
-            f"{listed(sorted(aside, key=natural), 12)}."
-        )
+        yield (f"  Kept out of sums, as totals or memo items: {listed(aside, 12)}.")
     for old, new in sorted(table.assembler.converted):
         yield f"  Converted from {old} to {new}, the unit that the series has."
     if state.gwp != now.state.gwp:
@@ -214,11 +210,9 @@ def _summary(
             f"  GWP set {state.gwp}, "
             f"{'as given' if options.gwp else 'as the figures of the file show'}."
         )
-    if reading.left_out:
-        yield (
-            "  Left out: "
-            f"{'; '.join(reading.left_out[:12])}{'; and more' if reading.left_out[12:] else ''}."
-        )
+    if omissions := reading.omissions():
+        more = f"; and {len(omissions) - 12:,} more" if omissions[12:] else ""
+        yield f"  Left out: {'; '.join(omissions[:12])}{more}."
     if now.declared_years is not None and (beyond := set(years) - set(now.declared_years)):
         yield (
             f"  Years {spans(beyond)} are kept, but lie outside the submission's and are not shown."

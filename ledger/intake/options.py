@@ -13,7 +13,7 @@ from methods.problems import Refusal
 
 
 class ImportOptions(Record):
-    """Each field is the option of `emledger import` of the same name; docs/importing.md has them."""
+    """The options of `emledger import`; docs/importing.md describes each."""
 
     into: str = ""
     role: Literal["activity", "factor", "emission"] = "activity"

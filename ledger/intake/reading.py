@@ -48,6 +48,7 @@ class Reading:
     japanese: bool = False
     understood: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    _rows_left: dict[str, list[str]] = field(default_factory=dict)
     _spots: dict[Spots, Spots] = field(default_factory=dict)
 
     def add_cells(self, head: Head, cells: Sequence[tuple[str, str, str, int, int]]) -> None:
@@ -60,4 +61,14 @@ class Reading:
     def leave_rows(self, sheet: str, rows: Iterable[int], why: str) -> None:
         if runs := spans(str(row + 1) for row in rows):
             noun = "row" if runs.isdecimal() else "rows"
-            self.left_out.append(f"{sheet} {noun} {listed(runs.split(','))} ({why})".strip())
+            self._rows_left.setdefault(f"{noun} {listed(runs.split(','))} ({why})", []).append(
+                sheet
+            )
+
+    def omissions(self) -> list[str]:
+        """All that was left out. The same rows of many sheets are said once."""
+        rows = [
+            f"{what} on {listed(sheets, 3)}" if any(sheets) else what
+            for what, sheets in self._rows_left.items()
+        ]
+        return [*rows, *self.left_out]

@@ -143,7 +143,7 @@ class Targets:
                 self._labels[dimension](label)
 
     def _match(self, name: str, quantity: Quantity, seen: dict[str, set[str]]) -> list[str]:
-        """The table's column for each dimension. A column with one label throughout may be spare."""
+        """The table's column for each dimension. One with a single label may be spare."""
         lacking = [each for each in quantity.dimensions if each not in seen]
         spare = [column for column in seen if column not in quantity.dimensions]
         varied = [column for column in spare if len(seen[column]) > 1]

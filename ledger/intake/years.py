@@ -1,4 +1,4 @@
-"""Years as people write them: `2005`, `2005.0`, `FY2005`, `2005年度`, `平成17年度`, `H17`, `令和元`."""
+"""Years as people write them: `2005.0`, `FY2005`, `2005年度`, `平成17年度`, `H17`, `令和元`."""
 
 import re
 from collections.abc import Iterable

@@ -15,6 +15,7 @@ def content(dossier: Dossier) -> bytes:
         say("sheet.summary", lang),
         dossier.title,
         [
+            *filter(None, [dossier.subtitle]),
             *dossier.answer(),
             dossier.findings_sentence(),
             say("report.modelled", lang),

@@ -67,6 +67,7 @@ def content(dossier: Dossier) -> bytes:
         "dossier.html",
         "dossier.js",
         title=dossier.title,
+        subtitle=dossier.subtitle,
         lang=lang,
         words=words,
         answer=[*dossier.answer(), dossier.findings_sentence(), *left_out],

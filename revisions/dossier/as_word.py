@@ -13,7 +13,9 @@ _MOST_SOURCES, _MOST_CHARTS, _LISTED = 300, 12, 12
 
 def content(dossier: Dossier) -> bytes:
     lang, sections = dossier.lang, dossier.sections
-    document = Document(dossier.title, lang)
+    document = Document(dossier.title)
+    if dossier.subtitle:
+        document.paragraph(dossier.subtitle)
     document.heading(say("report.answer", lang), 1)
     for sentence in dossier.answer():
         document.paragraph(sentence)

@@ -9,7 +9,7 @@ from ledger.history import History
 from ledger.provenance import Origin
 from ledger.seals import engine_notes
 from methods.definitions import in_language
-from methods.gases import is_greenhouse
+from methods.gases import ALL_GASES, is_greenhouse
 from methods.periods import spans
 from methods.totals import add
 from methods.values import ZERO, Value, value_of
@@ -17,7 +17,7 @@ from revisions import audit_trail, checks
 from revisions.causes import CAUSES
 from revisions.change_log import log_of, source_title
 from revisions.comparison import Comparison
-from revisions.dossier.movements import Figure, Movement, by_size, movements, ranked
+from revisions.dossier.movements import Figure, Movement, by_size, movements, ranked, shared_labels
 from revisions.dossier.sentences import source_sentence, total_sentence
 from revisions.footnotes import as_sources, basis_of, reconstruction_notes
 from revisions.grouping import Grouping
@@ -63,6 +63,7 @@ class Dossier:
             found, key=lambda each: tree.category(each.source).standing != "part"
         )
         self.title = say("report.title", self.lang, previous=previous, latest=latest)
+        self.subtitle = ", ".join(shared_labels(self.comparison).values())
 
     def _totals_of(self, comparison: Comparison, without: Sequence[str]) -> Totals:
         return Totals(
@@ -76,7 +77,8 @@ class Dossier:
     @cached_property
     def totals(self) -> list[Movement]:
         comparison = Comparison(*self.sides, replace(self.view, by=("gas",)))
-        return ranked(movements(comparison, self._totals_of(comparison, self._without)))
+        found = ranked(movements(comparison, self._totals_of(comparison, self._without)))
+        return sorted(found, key=lambda each: each.labels["gas"] != ALL_GASES)
 
     def answer(self) -> list[str]:
         """The sentences that the dossier opens with."""
@@ -103,7 +105,7 @@ class Dossier:
         rows: list[tuple[Cell, ...]] = [
             (
                 *(
-                    self.source_title(label) if name == "source" else label
+                    self._short_title(label) if name == "source" else label
                     for name, label in each.labels.items()
                 ),
                 *(
@@ -149,6 +151,9 @@ class Dossier:
 
     def source_title(self, source: str) -> str:
         return source_title(list(self.sides[::-1]), source, self.lang)
+
+    def _short_title(self, source: str) -> str:
+        return self.source_title(source).removesuffix(f" ({source})")
 
     def source_name(self, source: str) -> str:
         names = (

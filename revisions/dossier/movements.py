@@ -61,22 +61,21 @@ class Figure(NamedTuple):
 
 @dataclass
 class Movement:
-    """`figures` are of every year of either side; `moved` are those that were recalculated."""
+    """`figures` are of every year of either side; `moved` are those that were recalculated.
+
+    `title` tells it from the other series of its source.
+    """
 
     labels: Mapping[str, str]
     unit: str
     terms: list[list[Term]]
     figures: list[Figure]
     moved: list[Figure]
+    title: str
 
     @property
     def source(self) -> str:
         return self.labels.get("source", "")
-
-    @property
-    def title(self) -> str:
-        """What tells it from the other series of its source."""
-        return ", ".join(label for name, label in self.labels.items() if label and name != "source")
 
     @cached_property
     def peak(self) -> Figure:
@@ -99,6 +98,7 @@ class Movement:
 
 def movements(comparison: Comparison, totals: Totals) -> list[Movement]:
     attribution, found = Attribution(comparison), []
+    unsaid = {"source", *shared_labels(comparison)}
     for row in comparison.rows():
         shares, whole = attribution.of_row(row), totals.for_row(row.key)
         figures = [
@@ -114,12 +114,21 @@ def movements(comparison: Comparison, totals: Totals) -> list[Movement]:
         ]
         moved = {move.year for move in row.moves}
         labels = dict(zip(comparison.grouping.columns, row.key, strict=False))
-        found.append(
-            Movement(
-                labels, row.key[-1], row.terms, figures, [f for f in figures if f.year in moved]
-            )
-        )
+        title = ", ".join(label for name, label in labels.items() if label and name not in unsaid)
+        recalculated = [each for each in figures if each.year in moved]
+        found.append(Movement(labels, row.key[-1], row.terms, figures, recalculated, title))
     return found
+
+
+def shared_labels(comparison: Comparison) -> dict[str, str]:
+    """The labels that every row has, such as the one party of a national inventory."""
+    grouping = comparison.grouping
+    columns = zip(grouping.columns, zip(*grouping.rows, strict=True), strict=False)
+    return {
+        name: own[0]
+        for name, own in columns
+        if name not in ("source", "gas") and len(set(own)) == 1
+    }
 
 
 def by_size(found: list[Movement]) -> bool:

@@ -15,9 +15,11 @@ def _change(figure: Figure, unit: str, lang: str) -> dict[str, str]:
     places = places_apart(figure.previous, figure.latest, usual)
     sizes = [brief(figure.difference, unit, "+")] if figure.difference is not None else []
     sizes += [f"{fixed(figure.percent, 1, '+')} %"] if figure.percent is not None else []
+    nothing = say("report.no_figure", lang)
+    old, new = (nothing if each is None else with_unit(each, unit, places) for each in figure[1:3])
     return {
-        "previous": with_unit(figure.previous, unit, places) + "*" * figure.marks[0],
-        "latest": with_unit(figure.latest, unit, places) + "*" * figure.marks[1],
+        "previous": old + "*" * figure.marks[0],
+        "latest": new + "*" * figure.marks[1],
         "difference": joined(sizes, lang) or term("status", figure.status, lang),
     }
 

@@ -1,4 +1,4 @@
-"""Any table in any format. Renderers do no arithmetic on figures; they only round them for display."""
+"""Any table in any format. Renderers round figures for display, and do no other arithmetic."""
 
 from pathlib import Path
 

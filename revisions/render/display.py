@@ -51,7 +51,7 @@ def word(column: str, cell: Cell, lang: str) -> str:
 
 
 def row_places(table: Table) -> list[dict[str, int]]:
-    """The decimals of each number: alike for figures in one unit, but enough to show each change."""
+    """The decimals of each number: alike within a unit, but enough to show each change."""
     figures = [name for name in table.columns if name not in _PERCENTS]
     mixed = any(name in table.columns for name in ("step", "item", "change"))
 

@@ -2,9 +2,10 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import xlsxwriter
@@ -16,7 +17,9 @@ from revisions.render.display import visible, word
 from revisions.table import Cell, Table
 from revisions.words import say, term
 
-_MOST_ROWS, _LONGEST_TEXT, _WIDEST = 1_048_575, 32_000, 70
+_MOST_ROWS, _LONGEST_TEXT, _WIDEST = 1_048_575, 32_000, 90
+_HEADER = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "text_wrap": True}
+_LEFT, _RIGHT = {"align": "left", "indent": 1}, {"align": "right", "indent": 1}
 _LINE = 15  # Points.
 
 
@@ -71,13 +74,17 @@ class Workbook:
         for part in parts:
             if isinstance(part, Table):
                 sheet.write_string(row + 1, 0, _text(part.title), self._format(bold=True))
-                self._table(sheet, row + 2, part, widths)
+                headings = tuple(
+                    term("heading", name, part.lang) if part.lang == "en" else name
+                    for name in part.columns
+                )
+                self._table(sheet, row + 2, replace(part, columns=headings), widths)
                 row += len(part) + 4
             else:
                 style = self._format(text_wrap=True)
                 sheet.merge_range(row, 0, row, count - 1, "", style)
                 sheet.write_string(row, 0, _text(part), style)
-                sheet.set_row(row, min(_LINE * _lines(part, sum(widths)) + 2, 409))
+                sheet.set_row(row, _height([visible(part)], [sum(widths)]))
                 row += 1
 
     def _set_widths(self, sheet: Any, widths: list[int]) -> None:
@@ -85,49 +92,53 @@ class Workbook:
             sheet.set_column(column, column, width)
 
     def _table(self, sheet: Any, top: int, table: Table, widths: list[int]) -> None:
-        head = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF", text_wrap=True)
         headings = _headings(table)
-        for column, heading in enumerate(headings):
-            sheet.write_string(top, column, heading, head)
-        sheet.set_row(
-            top, _LINE * max(_lines(h, w - 2) for h, w in zip(headings, widths, strict=False)) + 3
-        )
+        for column, (name, heading) in enumerate(zip(table.columns, headings, strict=True)):
+            align = "right" if Decimal in map(type, table.column(name)) else "left"
+            style = self._format(**_HEADER, align=align, indent=1)
+            sheet.write_string(top, column, heading, style)
+        sheet.set_row(top, _height(headings, [width - 2 for width in widths]))
         # Previous and latest stand side by side under any heading.
-        pair = next(
-            (
-                i
-                for i, name in enumerate(table.columns)
-                if name in ("previous", say("table8.previous", table.lang))
-            ),
-            0,
-        )
+        earlier = ("previous", say("table8.previous", table.lang))
+        pair = next((index for index, name in enumerate(table.columns) if name in earlier), 0)
         for index, row in enumerate(table.rows, top + 1):
-            apart = places_apart(row[pair], row[pair + 1]) if pair else DECIMALS
+            apart, texts = places_apart(*row[pair : pair + 2]) if pair else DECIMALS, []
             for column, (name, cell) in enumerate(zip(table.columns, row, strict=True)):
-                if isinstance(cell, Decimal) and abs(cell.adjusted()) < 300:
-                    places = places_for(cell, apart if pair <= column <= pair + 1 else DECIMALS)
-                    pattern = (
-                        "0.00E+00"
-                        if places > 12 and cell.adjusted() < -6
-                        else "#,##0." + "0" * min(places, 15)
-                    )
-                    sheet.write_number(index, column, float(cell), self._format(num_format=pattern))
-                elif isinstance(cell, int):
+                texts.append(text := "" if _is_number(cell) else _cell_text(name, cell, table.lang))
+                if isinstance(cell, Decimal) and not text:
+                    pattern = _pattern(cell, apart if pair <= column <= pair + 1 else DECIMALS)
                     sheet.write_number(
-                        index, column, cell, self._format(num_format="0", align="center")
+                        index, column, float(cell), self._format(num_format=pattern, **_RIGHT)
                     )
-                elif text := _text(
-                    word(name, cell, table.lang)
-                    if table.lang != "en"
-                    else ""
-                    if cell is None
-                    else str(cell)
-                ):
+                elif isinstance(cell, int):
+                    sheet.write_number(index, column, cell, self._format(num_format="0", **_LEFT))
+                elif text:
                     # Excel shows long text in a cell formatted as text as ####.
-                    long = len(text) > 200 or "\n" in text or wcswidth(text) > widths[column]
-                    style = {"text_wrap": len(table) < 2000} if long else {"num_format": "@"}
-                    align = "left" if isinstance(cell, str) else "right"
-                    sheet.write_string(index, column, text, self._format(align=align, **style))
+                    form = {"num_format": "@" if len(text) < 200 else "General", "text_wrap": True}
+                    side = _LEFT if isinstance(cell, str) else _RIGHT
+                    sheet.write_string(index, column, text, self._format(**form, **side))
+            sheet.set_row(index, _height(texts, widths))
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int) or (isinstance(cell, Decimal) and abs(cell.adjusted()) < 300)
+
+
+def _pattern(number: Decimal, usual: int) -> str:
+    places = places_for(number, usual)
+    return (
+        "0.00E+00" if places > 12 and number.adjusted() < -6 else "#,##0." + "0" * min(places, 15)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _cell_text(column: str, cell: Cell, lang: str) -> str:
+    """In English, fixed words are those of CSV."""
+    return _text(word(column if lang != "en" or column == "time" else "", cell, lang))
+
+
+def _height(texts: Sequence[str], widths: Sequence[int]) -> int:
+    return min(_LINE * max(map(_lines, texts, widths)) + 2, 409)
 
 
 def _text(text: str) -> str:
@@ -147,10 +158,12 @@ def _headings(table: Table) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def _lines(text: str, width: int) -> int:
+    """How many lines text takes in a column, allowing for words that do not fit a line's end."""
+    sizes = map(wcswidth, text.split("\n"))
     return sum(
-        int(max(wcswidth(line), 1) * 1.05) // max(width, 1) + 1
-        for line in visible(text).split("\n")
+        1 if size <= width - 2 else size * 11 // 10 // max(width - 2, 1) + 1 for size in sizes
     )
 
 
@@ -158,26 +171,14 @@ def _widths(table: Table) -> list[int]:
     def width(name: str, cell: Cell) -> int:
         if isinstance(cell, Decimal):
             return min(max(cell.adjusted(), 0) * 4 // 3 + places_for(cell) + 4, 26)
-        return max(
-            wcswidth(line)
-            for line in visible(
-                str(cell or "") if table.lang == "en" else word(name, cell, table.lang)
-            ).split("\n")
-        )
+        return max(map(wcswidth, _cell_text(name, cell, table.lang).split("\n")))
 
-    return [
-        min(
-            max(
-                [
-                    min(wcswidth(heading) + 2, 22),
-                    *(width(name, cell) for cell in set(table.column(name))),
-                ]
-            )
-            + 2,
-            _WIDEST,
-        )
-        for name, heading in zip(table.columns, _headings(table), strict=True)
-    ]
+    widths = []
+    for name, heading in zip(table.columns, _headings(table), strict=True):
+        cells = set(table.column(name))
+        needed = max([min(wcswidth(heading) + 2, 24), *(width(name, cell) for cell in cells)])
+        widths.append(min(needed + 3, 30 if Decimal in map(type, cells) else _WIDEST))
+    return widths
 
 
 def workbook(table: Table) -> bytes:

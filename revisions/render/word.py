@@ -25,21 +25,21 @@ _SIZES = {"Normal": 10.5, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Captio
 
 
 class Document:
-    def __init__(self, title: str, lang: str, *, landscape: bool = False) -> None:
+    def __init__(self, title: str, *, landscape: bool = False) -> None:
         self._document: Any = docx.Document()
         page = self._document.sections[0]
         page.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
         page.page_width, page.page_height = (Mm(297), Mm(210)) if landscape else (Mm(210), Mm(297))
         page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
         self._room = page.page_width - Mm(40)
-        self._set_styles(lang)
+        self._set_styles()
         about = self._document.core_properties
         about.title, about.author, about.comments = visible(title)[:250], "emledger", ""
         about.created = about.modified = datetime(2000, 1, 1)
         if title:
             self.heading(title, 0)
 
-    def _set_styles(self, lang: str) -> None:
+    def _set_styles(self) -> None:
         styles = self._document.styles
         for name, size, space in (("Table Text", 9, 1), ("Note", 8.5, 2)):
             style = styles.add_style(name, 1)
@@ -54,9 +54,8 @@ class Document:
             for theme in [key for key in fonts.attrib if key.endswith(("Theme", "theme"))]:
                 del fonts.attrib[theme]
             fonts.set(qn("w:eastAsia"), "Yu Gothic")
-        tag = "ja-JP" if lang == "ja" else "en-GB"
         styles["Normal"].element.rPr.append(
-            parse_xml(f'<w:lang {nsdecls("w")} w:val="{tag}" w:eastAsia="ja-JP"/>')
+            parse_xml(f'<w:lang {nsdecls("w")} w:val="en-GB" w:eastAsia="ja-JP"/>')
         )
         caption = styles["Caption"].paragraph_format
         caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(10), Pt(3)
@@ -125,7 +124,7 @@ def _shares(shown: Display) -> list[float]:
             *map(wcswidth, heading.split() or [""]),
             1,
         )
-        + 3
+        + 4
         for heading, cells in zip(headings, zip(*shown.rows, strict=True), strict=True)
     ]
     short = sum(need for need in needs if need <= 24)
@@ -136,7 +135,7 @@ def _shares(shown: Display) -> list[float]:
 
 def document(table: Table) -> bytes:
     parts = [display(part) for part in parts_of(table)]
-    result = Document("", table.lang, landscape=any(len(part.numeric) > 8 for part in parts))
+    result = Document("", landscape=any(len(part.numeric) > 8 for part in parts))
     for part in parts:
         result.table(part)
     result.notes(table.notes)

@@ -1,7 +1,6 @@
-"""A native Word chart. XlsxWriter draws it, and its workbook travels along as the chart's data."""
+"""A native Word chart, with its data in an embedded workbook so that it can be edited."""
 
 import io
-import zipfile
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -14,64 +13,43 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from methods.values import Value
+from revisions.render import web
 from revisions.render.display import visible
 
 Lines = Sequence[tuple[str, Sequence[Value | None]]]
 # From the latest back. Dashes and markers tell the lines apart without colour.
 _STYLES = (
-    ("#0B5CAD", "solid", "circle"),
-    ("#C65A00", "dash", "square"),
-    ("#00795C", "round_dot", "triangle"),
-    ("#8B4A8F", "dash_dot", "diamond"),
-    ("#555555", "long_dash", "x"),
+    ("0B5CAD", "solid", "circle"),
+    ("C65A00", "dash", "square"),
+    ("00795C", "sysDot", "triangle"),
+    ("8B4A8F", "dashDot", "diamond"),
+    ("555555", "lgDash", "x"),
 )
 
 
-def _workbook(years: Sequence[str], lines: Lines) -> bytes:
+def _point(value: Value | None) -> float | None:
+    return float(value) if isinstance(value, Decimal) and value.adjusted() < 300 else None
+
+
+def _workbook(years: Sequence[str], lines: list[tuple[str, list[float | None]]]) -> bytes:
     buffer = io.BytesIO()
-    book = xlsxwriter.Workbook(buffer, {"in_memory": True})
-    book.set_properties({"created": datetime(2000, 1, 1)})
-    sheet, chart, font = book.add_worksheet("Data"), book.add_chart({"type": "line"}), {"size": 8}
-    sheet.write_column(1, 0, list(map(int, years)))
-    for column, (name, values) in enumerate(lines, 1):
-        sheet.write_string(0, column, visible(name))
-        for row, value in enumerate(values, 1):
-            if isinstance(value, Decimal) and abs(value.adjusted()) < 300:
-                sheet.write_number(row, column, float(value))
-        colour, dash, marker = _STYLES[len(lines) - column]
-        paint = {"color": colour}
-        chart.add_series(
-            {
-                "name": ["Data", 0, column],
-                "categories": ["Data", 1, 0, len(years), 0],
-                "values": ["Data", 1, column, len(years), column],
-                "line": {**paint, "width": 1.5, "dash_type": dash},
-                "marker": {"type": marker, "size": 4, "fill": paint, "border": paint},
-            }
-        )
-    large = any(
-        isinstance(value, Decimal) and abs(value) >= 1000 for _, values in lines for value in values
-    )
-    grid = {"visible": True, "line": {"color": "#DDDDDD"}}
-    chart.set_x_axis(
-        {"num_font": font, "label_position": "low", "interval_unit": len(years) // 12 + 1}
-    )
-    chart.set_y_axis(
-        {"num_font": font, "num_format": "#,##0" if large else "General", "major_gridlines": grid}
-    )
-    chart.set_legend({"position": "bottom", "font": font})
-    chart.set_title({"none": True})
-    chart.set_chartarea({"border": {"none": True}})
-    sheet.insert_chart(0, len(lines) + 2, chart)
-    book.close()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        sheet = book.add_worksheet("Data")
+        sheet.write_column(1, 0, list(map(int, years)))
+        for column, (name, points) in enumerate(lines, 1):
+            sheet.write_string(0, column, visible(name))
+            sheet.write_column(1, column, points)
     return buffer.getvalue()
 
 
 def add_chart(document: Any, years: Sequence[str], lines: Lines, width: int, height: int) -> None:
-    package, workbook = document.part.package, _workbook(years, lines)
-    xml = zipfile.ZipFile(io.BytesIO(workbook)).read("xl/charts/chart1.xml")
-    xml = xml[: xml.index(b"<c:printSettings>")] + b'<c:externalData r:id="rId1"/></c:chartSpace>'
-    xml = xml.replace(b"<c:chart>", b'<c:roundedCorners val="0"/><c:chart>', 1)
+    drawn = [(name, list(map(_point, values))) for name, values in lines]
+    drawn = [line for line in drawn if set(line[1]) != {None}] or drawn[-1:]
+    large = any(abs(point or 0) >= 1000 for _, points in drawn for point in points)
+    pattern = "#,##0" if large else "General"
+    xml = web.fill("chart.xml", years=years, lines=drawn, styles=_STYLES, pattern=pattern).encode()
+    package, workbook = document.part.package, _workbook(years, drawn)
     chart = Part(
         package.next_partname("/word/charts/chart%d.xml"), CONTENT_TYPE.DML_CHART, xml, package
     )

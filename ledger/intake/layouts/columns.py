@@ -48,6 +48,8 @@ def read_columns(
     chosen = _chosen(options.columns, columns)
     roles: dict[int, str] = {}
     for column, heading in columns.headings.items():
+        if role_of(heading) == "year" and block.across:
+            heading = columns.headings[column] = ""  # It names the row of years, not this column.
         if column == block.down or (column in block.across and column not in chosen):
             continue
         if (

@@ -7,6 +7,7 @@ from operator import itemgetter
 from ledger.intake.grids import Grid
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns, translation_start
+from ledger.intake.layouts.headings import split_unit
 from ledger.intake.layouts.standing import category_for, split_code, total_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
@@ -63,9 +64,19 @@ class RowLabels:
             for name, column in columns.labels.items()
             for texts in [set(map(itemgetter(column), body))]
         }
+        self._units: dict[str, str] = {}
+        for name in self._clean if "unit" not in columns.labels and not columns.units else ():
+            self._take_units(self._clean[name])
         self._dimensions = sorted(columns.labels.keys() - {"source", "name", "gas", "unit"})
         positions = list(columns.labels.values())
         self.key: Callable[[list[str]], object] = itemgetter(*positions) if positions else len
+
+    def _take_units(self, labels: dict[str, str]) -> None:
+        """A column whose every label ends in a unit, as in `CH4 (kt)`, gives its rows that unit."""
+        filled = [text for text, label in labels.items() if label]
+        if all(labels[text][-1] in ")]】〕" and all(split_unit(text)) for text in filled):
+            for text in filled:
+                labels[text], self._units[text] = split_unit(text)
 
     def _flatten(self, outline: list[int], end: int) -> None:
         """Write each row's whole path into the outline's first column."""
@@ -103,9 +114,10 @@ class RowLabels:
         if "source" in self._columns.outline and len(self._reading.categories) > fresh:
             self._hang(source)
         labels = tuple([(name, own[name]) for name in self._dimensions if own[name]])
-        return Head(
-            source, own.get("gas", self._stated.gas), own.get("unit", self._stated.unit), labels
-        )
+        unit = own.get("unit", self._stated.unit)
+        if self._units:
+            unit = next(filter(None, map(self._units.get, row)), unit)
+        return Head(source, own.get("gas", self._stated.gas), unit, labels)
 
     def _hang(self, source: str) -> None:
         """Tie an outline's row to the rows above it, even those that have no values."""

@@ -65,7 +65,7 @@ def total_name(label: str) -> str:
         return label
     side = "with" if land[1].casefold() in ("with", "including") else "without"
     return f"Total {side} LULUCF" + (
-        ", with indirect CO2" if "indirect" in label.casefold() else ""
+        " and with indirect CO2" if "indirect" in label.casefold() else ""
     )
 
 

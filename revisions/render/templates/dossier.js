@@ -2,7 +2,7 @@
 // Every figure arrives as finished text. Numbers here only place marks on a chart.
 const data = JSON.parse(document.getElementById("data").textContent);
 const words = data.words;
-const WIDTH = 560, HEIGHT = 260, LEFT = 62, TOP = 22, FLOOR = 215;
+const WIDTH = 560, HEIGHT = 260, LEFT = 62, TOP = 22, FLOOR = 215, ACROSS = 8;
 // From the latest back. Dashes tell the lines apart without colour.
 const LINES = [["#0b5cad", ""], ["#c65a00", "7 4"], ["#00795c", "2 3"], ["#8b4a8f", "9 3 2 3"], ["#555", "14 4"]];
 const ROWS = ["previous", "latest", "difference", "percent", "impact_percent"];
@@ -23,7 +23,7 @@ const label = (x, y, text, anchor = "middle") => svg("text", { x, y, "text-ancho
 // A value axis that includes zero, and the function that places a value on it.
 function axis(values) {
   const low = Math.min(0, ...values), high = Math.max(0, ...values);
-  const rough = (high - low || 1) / 4, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (high - low || 1) / 5, power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((each) => each * power).find((each) => each >= rough);
   const first = Math.floor(low / step), last = Math.max(Math.ceil(high / step), first + 1);
   const y = (value) => FLOOR - ((value / step - first) / (last - first)) * (FLOOR - TOP);
@@ -53,7 +53,8 @@ function trend(series, year) {
   for (const when of years) {
     if (years.length < 9 || when % every === 0) marks.push(label(x(when), FLOOR + 16, when));
   }
-  series.lines.forEach(([name, values], index) => {
+  // The latest goes underneath, so that the dashes of an equal earlier one still show.
+  [...series.lines.entries()].reverse().forEach(([index, [name, values]]) => {
     const [stroke, dashes] = LINES[series.lines.length - 1 - index];
     const pen = { stroke, fill: "none", "stroke-width": 2, "stroke-dasharray": dashes };
     let path = "";
@@ -94,7 +95,7 @@ function waterfall(series, at) {
 
 function yearsTable(years, chosen, choose) {
   const kind = (each) => `number${each[2] ? " moved" : ""}${each[0] === chosen ? " chosen" : ""}`;
-  const cell = (each, row, text) => !choose || !text ? text : html("button", {
+  const cell = (each, row, text) => text && html("button", {
     type: "button", "data-year": each[0], "data-row": row, onclick: () => choose(each[0], row),
     // One stop for the Tab key; the arrow keys move between years.
     tabindex: each[0] === chosen && row === "year" ? 0 : -1,
@@ -102,8 +103,9 @@ function yearsTable(years, chosen, choose) {
   return html("table", {},
     html("thead", {}, html("tr", {}, html("th", {}, words.year),
       years.map((each) => html("th", { scope: "col", class: kind(each) }, cell(each, "year", each[0]))))),
-    html("tbody", {}, ROWS.map((row, index) => html("tr", {}, html("th", { scope: "row" }, words[row]),
-      years.map((each) => html("td", { class: kind(each) }, cell(each, row, each[1][index])))))));
+    html("tbody", {}, ROWS.map((row, index) => !years.some((each) => each[1][index]) ? [] :
+      html("tr", {}, html("th", { scope: "row" }, words[row]),
+        years.map((each) => html("td", { class: kind(each) }, cell(each, row, each[1][index])))))));
 }
 
 function calculation(behind, side) {
@@ -127,13 +129,12 @@ class Source {
 
   choose(change, focus) {
     Object.assign(this, change);
-    const scrolled = this.panel.querySelector(".years").scrollLeft;
-    this.draw(focus.includes("data-year") ? scrolled : null);
+    this.draw();
     this.panel.querySelector(focus)?.focus();
     remember({ source: this.name, series: this.series.name, year: this.year });
   }
 
-  draw(scrolled = null) {
+  draw() {
     this.drawn = true;
     const series = this.series;
     if (!series) return;
@@ -147,9 +148,11 @@ class Source {
       const next = years[at + { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
       if (next) { event.preventDefault(); pick(next, "year"); }
     };
-    const table = html("div", { class: "scroll years", onkeydown: arrows }, yearsTable(series.years, this.year, pick));
-    const pages = [];
-    for (let start = 0; start < years.length; start += 7) pages.push(yearsTable(series.years.slice(start, start + 7)));
+    // The years wrap rather than scroll: a number cut off at the edge reads as another number.
+    const blocks = [];
+    for (let start = 0; start < years.length; start += ACROSS) {
+      blocks.push(yearsTable(series.years.slice(start, start + ACROSS), this.year, pick));
+    }
     this.panel.replaceChildren(
       html("div", { class: "choices" },
         this.all.length < 2 ? [] : menu("series", this.all.map((each) => each.name), series.name,
@@ -157,13 +160,10 @@ class Source {
         menu("year", years, this.year, (event) => this.choose({ year: event.target.value }, "select.year"))),
       html("div", { class: "charts" }, trend(series, Number(this.year)), waterfall(series, at)),
       html("h4", {}, `${words.figures}: ${series.name}`),
-      table,
-      html("div", { class: "paper" }, pages),
+      html("div", { class: "scroll years", onkeydown: arrows }, blocks),
       html("p", { class: "note pick" }, words.pick),
       html("details", { open: this.open && "", ontoggle: (event) => { this.open = event.target.open; } },
         html("summary", {}, `${words.calculation}: ${this.year}`), series.years[at][4].map(calculation)));
-    const chosen = table.querySelector(".chosen");
-    table.scrollLeft = scrolled ?? chosen.offsetLeft - table.offsetLeft - table.clientWidth / 2;
   }
 }
 
