@@ -25,6 +25,7 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_RAISED_MARK = re.compile(r"(?<=\d)\s?\(?[a-z]\)$|(?<!^10)(?<!\D10)(?<![⁰¹²³⁴-⁹⁻])⁽?[⁰¹²³⁴-⁹]+⁾?$")
 _SIGNS = str.maketrans("△▲−–‐'’", "-----  ")
 # What can only be read with that decimal mark.
 _PROOF = {
@@ -71,7 +72,10 @@ def read_cell(cell: str, mark: str = ".", missing: Collection[str] = ()) -> str 
         mark = "."
     if mark == "." and _PLAIN_CELL.fullmatch(cell) and cell not in missing:
         return cell
-    text = unmarked(re.sub(r"(?<=\d)\s?\(?[a-z]\)$", "", cell.strip()))
+    bare = _RAISED_MARK.sub("", cell.strip())
+    # Made plain, the small digits of 10³ or ① would become part of the number.
+    small = not bare.isascii() and any(char.isnumeric() and not char.isdecimal() for char in bare)
+    text = bare if small else unmarked(bare)
     if text in NO_DATA or text in missing:
         return None
     if not any(char.isdecimal() for char in text):

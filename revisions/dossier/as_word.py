@@ -21,7 +21,7 @@ def content(dossier: Dossier) -> bytes:
         document.paragraph(sentence)
     for table in (dossier.totals_table(_LISTED), dossier.ranking_table(_LISTED)):
         if table:
-            document.table(display(table))
+            document.table(display(table, decimals=1))
             document.notes(table.notes)
     document.heading(say("report.sources", lang), 1)
     if any(len(section.movements) > 1 for section in sections):

@@ -50,7 +50,7 @@ def word(column: str, cell: Cell, lang: str) -> str:
     return visible(term(column, str(cell), lang) if column in _TRANSLATED else str(cell))
 
 
-def row_places(table: Table) -> list[dict[str, int]]:
+def _row_places(table: Table, decimals: int) -> list[dict[str, int]]:
     """The decimals of each number: alike within a unit, but enough to show each change."""
     figures = [name for name in table.columns if name not in _PERCENTS]
     mixed = any(name in table.columns for name in ("step", "item", "change"))
@@ -61,7 +61,7 @@ def row_places(table: Table) -> list[dict[str, int]]:
         )
         return max((min(written_places(each), most) for each in islice(numbers, 5000)), default=0)
 
-    common, known, found = usual(table, DECIMALS), dict[int, dict[str, int]](), []
+    common, known, found = usual(table, decimals), dict[int, dict[str, int]](), []
     for row in table:
         # Inputs of many kinds share no scale, so each shows the digits that it has.
         places = usual([row], 2 * DECIMALS) if mixed else common
@@ -73,7 +73,7 @@ def row_places(table: Table) -> list[dict[str, int]]:
     return found
 
 
-def display(table: Table) -> Display:
+def display(table: Table, decimals: int = DECIMALS) -> Display:
     lang, values = table.lang, {name: set(table.column(name)) for name in table.columns}
     figures = (
         "year" in values
@@ -104,7 +104,7 @@ def display(table: Table) -> Display:
             for name in kept
         ]
         + ["*" * (row.get("basis") == "reconstructed")]
-        for row, places in zip(table, row_places(table), strict=True)
+        for row, places in zip(table, _row_places(table, decimals), strict=True)
     ]
     headings = [visible(term("heading", name, lang)) for name in kept]
     marked = "reconstructed" in values.get("basis", ())

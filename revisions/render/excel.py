@@ -102,7 +102,7 @@ class Workbook:
         earlier = ("previous", say("table8.previous", table.lang))
         pair = next((index for index, name in enumerate(table.columns) if name in earlier), 0)
         for index, row in enumerate(table.rows, top + 1):
-            apart, texts = places_apart(*row[pair : pair + 2]) if pair else DECIMALS, []
+            apart, texts = places_apart(row[pair], row[pair + 1]) if pair else DECIMALS, []
             for column, (name, cell) in enumerate(zip(table.columns, row, strict=True)):
                 texts.append(text := "" if _is_number(cell) else _cell_text(name, cell, table.lang))
                 if isinstance(cell, Decimal) and not text:

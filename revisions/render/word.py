@@ -1,6 +1,7 @@
 """Documents with real headings, tables and charts, all of which can be edited in Word."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -21,7 +22,8 @@ from revisions.table import Table
 
 _MOST_ROWS = 5000
 _INK = RGBColor(0x1F, 0x3A, 0x5F)
-_SIZES = {"Normal": 10.5, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Caption": 9.5}
+_TABLE_STYLES = {"Table Text": 9, "Table Small": 7}
+_SIZES = {"Normal": 10, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Caption": 9.5}
 
 
 class Document:
@@ -41,14 +43,17 @@ class Document:
 
     def _set_styles(self) -> None:
         styles = self._document.styles
-        for name, size, space in (("Table Text", 9, 1), ("Note", 8.5, 2)):
+        for name, size, space in (
+            *((name, size, 1) for name, size in _TABLE_STYLES.items()),
+            ("Note", 8.5, 2),
+        ):
             style = styles.add_style(name, 1)
             style.base_style, style.font.size = styles["Normal"], Pt(size)
             style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(space)
             style.paragraph_format.line_spacing = 1
         for name, points in _SIZES.items():
             font = styles[name].font
-            font.name, font.size = "Calibri", Pt(points)
+            font.name, font.size = "Arial", Pt(points)
             font.color.rgb = None if name == "Normal" else _INK
             fonts = styles[name].element.rPr.rFonts
             for theme in [key for key in fonts.attrib if key.endswith(("Theme", "theme"))]:
@@ -83,9 +88,10 @@ class Document:
         rows = [shown.headings] * bool(shown.headings) + shown.rows
         table = self._document.add_table(0, len(shown.numeric), "Table Grid")
         table.autofit = False
-        for column, width in zip(table.columns, _shares(shown), strict=True):
-            column.width = int(self._room * width)
-        style = self._document.styles["Table Text"].style_id
+        name, widths = _fitted(shown, self._room)
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = width
+        style = self._document.styles[name].style_id
         for index, texts in enumerate(rows):
             row, heading = table.add_row(), index == 0 and bool(shown.headings)
             for mark in ["cantSplit", "tblHeader"][: 1 + heading]:
@@ -115,22 +121,29 @@ class Document:
         return result.getvalue()
 
 
-def _shares(shown: Display) -> list[float]:
-    """Each column's share of the page. Figures and short words keep their room; prose gives way."""
-    headings = shown.headings or [""]
-    needs = [
-        max(
-            *(wcswidth(line) for cell in cells for line in cell.split("\n")),
-            *map(wcswidth, heading.split() or [""]),
-            1,
-        )
-        + 4
-        for heading, cells in zip(headings, zip(*shown.rows, strict=True), strict=True)
+def _fitted(shown: Display, room: int) -> tuple[str, list[int]]:
+    """A text style and column widths such that no figure or word is broken, if there are any."""
+    columns = list(zip(*[shown.headings or [""], *shown.rows], strict=True))
+    words = [
+        max(wcswidth(word) for cell in cells for word in re.findall(r"[!-~]+|.", cell) or [""])
+        for cells in columns
     ]
-    short = sum(need for need in needs if need <= 24)
-    long = max((105 - short) / max(sum(need > 24 for need in needs), 1), 16)
-    widths = [need if need <= 24 else long for need in needs]
-    return [width / sum(widths) for width in widths]
+    lines = [
+        min(max(wcswidth(line) for cell in cells for line in cell.split("\n")), 90)
+        for cells in columns
+    ]
+    for name, points in _TABLE_STYLES.items():  # noqa: B007
+        least = [
+            Pt(points * 0.6 * max(size, min(line, 8))) + Mm(4)
+            for size, line in zip(words, lines, strict=True)
+        ]
+        if sum(least) <= room:
+            break
+    # What is left goes to the columns whose text would otherwise wrap.
+    wants = [line - size + 1 for line, size in zip(lines, words, strict=True)]
+    spare = max(room - sum(least), 0)
+    widths = [width + spare * want / sum(wants) for width, want in zip(least, wants, strict=True)]
+    return name, [int(width * room / sum(widths)) for width in widths]
 
 
 def document(table: Table) -> bytes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ledger.intake.addresses import letters
 from ledger.intake.grids import Grid
 from ledger.intake.layouts.blocks import Block
-from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit
+from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit, units_in
 from ledger.intake.numbers import NO_DATA, is_value
 from ledger.intake.options import ImportOptions
 from ledger.intake.text import JAPANESE, clean, folded
@@ -82,13 +82,12 @@ def _headings(grid: Grid, block: Block) -> Columns:
     span = range(block.area.left, block.area.right + 1)
     lines = [grid.rows[index] for index in range(block.header, block.first)]
     if block.down is not None and block.header:
-        own = [
-            lines[0][column].strip() for column in span if grid.rows[block.first][column].strip()
-        ]
-        if (own.count("") > 1 or len(set(own)) < len(own)) and any(
-            grid.rows[block.header - 1][block.down + 1 :]
-        ):
-            lines.insert(0, grid.rows[block.header - 1])
+        upper = grid.rows[block.header - 1]
+        own = [lines[0][c].strip() for c in span if grid.rows[block.first][c].strip()]
+        unclear = "" in own or len(set(own)) < len(own)
+        over = [text for text in upper[block.down + 1 :] if text.strip()]
+        if unclear and over and not upper[block.down].strip() and not units_in(over):
+            lines.insert(0, upper)
     first = block.first
     if (
         block.across

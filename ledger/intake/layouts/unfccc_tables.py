@@ -143,7 +143,7 @@ def _gwp_set(reading: Reading, grids: list[Grid]) -> str:
 def _read_side(reading: Reading, grid: Grid, side: str) -> None:
     corner = next(grid.find(_CORNER.match, depth=12), None)
     headings = list(grid.find(re.compile(rf"(?i)\s*{side} submission").match, depth=len(grid.rows)))
-    if not corner or not headings:
+    if not corner or not any(is_value(row[c]) for r, c in headings for row in grid.rows[r:]):
         return
     stated = [row for row, _ in grid.find(re.compile(r"(?i)\s*recalculated year").match, depth=6)]
     texts = [cell for row in stated for cell in grid.rows[row]] + [

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
 {# Word reads a missing element as its schema default: smooth lines, deleted axes, gaps as zero. #}
 {% macro paint(colour) %}<a:solidFill><a:srgbClr val="{{ colour }}"/></a:solidFill>{% endmacro %}
-{% macro small() %}<c:txPr><a:bodyPr rot="0" vert="horz"/><a:lstStyle/><a:p><a:pPr><a:defRPr sz="800"><a:latin typeface="Calibri"/></a:defRPr></a:pPr><a:endParaRPr lang="en-GB"/></a:p></c:txPr>{% endmacro %}
+{% macro small() %}<c:txPr><a:bodyPr/><a:lstStyle/><a:p><a:pPr><a:defRPr sz="800"><a:latin typeface="Arial"/></a:defRPr></a:pPr><a:endParaRPr lang="en-GB"/></a:p></c:txPr>{% endmacro %}
 {% macro numbers(column, values) %}
 <c:numRef><c:f>Data!${{ column }}$2:${{ column }}${{ values | length + 1 }}</c:f>
 <c:numCache><c:formatCode>General</c:formatCode><c:ptCount val="{{ values | length }}"/>

@@ -1,0 +1,279 @@
+"""Whoever holds the file can damage it. `verify` must say so, and say where."""
+
+import base64
+import hashlib
+import json
+import shutil
+import sqlite3
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from workbench import BASIC, Bench, figures
+
+from ledger import Ledger, Refusal, events, seals, snapshots, verification
+from ledger.schema import TABLES
+from methods import series as computed
+from revisions import blame, diff, log, series, submissions, verify
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    monkeypatch.setattr(seals, "_SNAPSHOT_FROM", 1)
+    monkeypatch.setattr(seals, "_SNAPSHOT_SHARE", 0)
+    bench = Bench(tmp_path, tmp_path / "ledger.db")
+    bench.apply(BASIC)
+    bench.next()
+    bench.set("rate", 600)
+    bench.digest = bench.ledger.seal("b")
+    return bench
+
+
+def tamper(path, *statements):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        for (name,) in connection.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+        ).fetchall():
+            connection.execute(f"DROP TRIGGER {name}")
+        for statement in statements:
+            assert connection.execute(
+                *statement if isinstance(statement, tuple) else (statement,)
+            ).rowcount
+
+
+def failures(path, **options):
+    try:
+        return [
+            row["place"] for row in verify(Ledger(path), **options) if row["result"] == "failed"
+        ]
+    except Refusal as refusal:
+        return [str(refusal)]
+
+
+COLUMNS = [(table.name, column.name) for table in TABLES for column in table.columns]
+
+
+@pytest.mark.parametrize(("table", "column"), COLUMNS)
+def test_damage_to_any_column_of_any_row(bench, tmp_path, table, column):
+    with closing(sqlite3.connect(bench.location)) as connection:
+        rows = connection.execute(f'SELECT rowid, "{column}" FROM {table}').fetchall()
+    assert rows
+    right = bench.series().rows
+    for rowid, value in rows:
+        wrong = (
+            [value + 1000]
+            if isinstance(value, int)
+            else [value + value[-1:] or "x", value[:-1] or "y", 7]
+        )
+        for damage in wrong:
+            copy = shutil.copy(bench.location, tmp_path / "copy.db")
+            tamper(copy, (f'UPDATE {table} SET "{column}" = ? WHERE rowid = ?', (damage, rowid)))
+            found = failures(copy)
+            assert found, (rowid, damage)
+            assert table != "events" or found[0] == f"event {rowid}"
+            try:
+                assert series(Ledger(copy), "b").rows == right
+            except Refusal as refusal:
+                assert "damaged" in str(refusal) or "newer" in str(refusal)
+
+
+@pytest.mark.parametrize(
+    ("statements", "place"),
+    [
+        (["DELETE FROM events WHERE position = 5"], "event 5"),
+        (
+            [
+                "DELETE FROM events WHERE position = 5",
+                "UPDATE events SET position = position - 1 WHERE position > 5",
+            ],
+            "event 5",
+        ),
+        (
+            [
+                "UPDATE events SET position = -position WHERE position IN (5, 6)",
+                "UPDATE events SET position = 11 + position WHERE position < 0",
+            ],
+            "event 5",
+        ),
+        (
+            [
+                "INSERT INTO events SELECT (SELECT max(position) + 1 FROM "
+                "events), change, submission, type, version, "
+                "subject, body, previous, hash FROM events WHERE position = 15"
+            ],
+            "event 20",
+        ),
+        (
+            [
+                "UPDATE events SET body = CAST(replace(body, 'compiler', "
+                "'somebody') AS BLOB) WHERE position = 3"
+            ],
+            "event 3",
+        ),
+        (["DELETE FROM files"], "change.toml"),
+        (["INSERT INTO files VALUES ('abc', x'00')"], "abc"),
+    ],
+)
+def test_removal_insertion_and_reordering(bench, statements, place):
+    tamper(bench.location, *statements)
+    assert failures(bench.location)[0] == place
+
+
+def test_a_forged_cache_is_found_and_rebuilt(bench):
+    forged = snapshots.freeze(bench.ledger.history().state("a"), bench.digest)
+    tamper(bench.location, ("UPDATE snapshots SET digest = ?, body = ?", forged))
+    assert failures(bench.location) == ["snapshot of b"]
+    assert bench.ledger.rebuild() == 1
+    assert not failures(bench.location)
+    assert figures(bench.series())[2000] == 60
+
+
+def test_a_chain_cut_short_is_found_only_with_its_digest(bench):
+    assert not failures(bench.location, expect=bench.digest)
+    tamper(bench.location, "DELETE FROM events WHERE submission = 'b'", "DELETE FROM snapshots")
+    assert not failures(bench.location)
+    assert failures(bench.location, expect=bench.digest) == [bench.digest[:12]]
+
+
+def key_pair(folder, name, passphrase=None):
+    key = Ed25519PrivateKey.generate()
+    lock = (
+        serialization.BestAvailableEncryption(passphrase)
+        if passphrase
+        else serialization.NoEncryption()
+    )
+    (folder / name).write_bytes(
+        key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, lock)
+    )
+    public = key.public_key().public_bytes(
+        serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
+    )
+    (folder / f"{name}.pub").write_bytes(public + b" a comment\n")
+    return folder / name, folder / f"{name}.pub"
+
+
+def test_signed_seals(bench, tmp_path):
+    (ours, trusted), (theirs, unknown) = (
+        key_pair(tmp_path, "ours", b"open"),
+        key_pair(tmp_path, "theirs"),
+    )
+    assert failures(bench.location, keys=[trusted]) == ["submission b", "submission a"]
+    bench.ledger.open("c", base="b")
+    assert "passphrase" in bench.refused(
+        bench.ledger.seal, "c", sign=ours, passphrase=lambda: "shut"
+    )
+    assert "not an OpenSSH private key" in bench.refused(bench.ledger.seal, "c", sign=trusted)
+    bench.ledger.seal("c", sign=ours, passphrase=lambda: "open")
+    assert not failures(bench.location, keys=[trusted])
+    assert len(failures(bench.location, keys=[unknown])) == 3
+    bench.ledger.open("d", base="c")
+    bench.ledger.seal("d", sign=theirs)
+    assert failures(bench.location, keys=[trusted]) == ["submission d"]
+
+
+def test_a_later_engine_is_told_from_tampering(bench, monkeypatch):
+    honest = computed.computed_series
+
+    def drifting(*arguments):
+        return [
+            each._replace(cells={y: v + 1 for y, v in each.cells.items()})
+            for each in honest(*arguments)
+        ]
+
+    monkeypatch.setattr("ledger.inventory.computed_series", drifting)
+    assert failures(bench.location) == ["submission a", "submission b"]
+    for module in (seals, verification):
+        monkeypatch.setattr(module, "ENGINE_VERSION", "2")
+    assert [row["result"] for row in verify(bench.ledger) if row["check"] == "seal"] == [
+        "engine"
+    ] * 2
+    assert "--as-sealed" in bench.series().notes[0]
+    assert figures(bench.series(as_sealed=True)) == {2000: 60, 2001: 120}
+    assert figures(bench.diff(as_sealed=True), "previous") == {2000: 50, 2001: 100}
+
+
+def test_old_events_are_upgraded_on_reading_and_newer_ones_refused(bench, monkeypatch):
+    stored = Path(bench.location).read_bytes()
+    with monkeypatch.context() as later:
+        later.setattr(events.FactorRevised, "version", 2)
+        later.setitem(
+            events.UPGRADES,
+            ("FactorRevised", 1),
+            lambda body: body | {"reason": {"en": "Upgraded"}},
+        )
+        assert blame(bench.ledger, "b", quantity="rate").column("reason") == ["Upgraded"]
+        assert Path(bench.location).read_bytes() == stored
+        bench.ledger.open("c", base="b")
+        bench.ledger.set("rate", 1, "c", reason="From the future")
+    assert "Upgrade emledger" in bench.refused(series, bench.ledger, "c")
+    tamper(bench.location, "UPDATE emledger_format SET version = 2")
+    assert "its format, 2, comes from a newer emledger" in failures(bench.location)[0]
+
+
+def test_an_archive_checks_out_with_the_standard_library_alone(nmvoc, tmp_path):
+    """This follows docs/integrity.md, and nothing of the product."""
+    nmvoc.export(archive := tmp_path / "all.jsonl")
+    first, *records, last = map(json.loads, archive.read_bytes().splitlines())
+    assert first == {"record": "emledger", "format": 1}
+    previous, digests, named = "0" * 64, [], set()
+    for position, event in enumerate((each for each in records if each["record"] == "event"), 1):
+        body = event["body"].encode() if "body" in event else base64.b64decode(event["body_base64"])
+        fields = ("previous", "position", "change", "submission", "type", "version", "subject")
+        assert (event["position"], event["previous"]) == (position, previous)
+        previous = hashlib.sha256(
+            "".join(f"{event[name]}\n" for name in fields).encode() + body
+        ).hexdigest()
+        assert previous == event["hash"]
+        content = json.loads(body if body.startswith(b"{") else zlib.decompress(body))
+        digests += [previous] * (event["type"] == "SubmissionSealed")
+        named |= {content["sha256"]} if event["type"] == "FileKept" else set()
+    files = {
+        hashlib.sha256(base64.b64decode(each["content_base64"])).hexdigest()
+        for each in records
+        if each["record"] == "file"
+    }
+    assert (files, last) == (
+        named,
+        {"record": "end", "events": position, "files": len(files), "head": previous},
+    )
+    assert digests == submissions(nmvoc).column("digest")
+
+
+def test_any_damaged_line_of_an_archive_is_refused(bench, tmp_path):
+    bench.ledger.export(archive := tmp_path / "all.jsonl")
+    lines = archive.read_bytes().splitlines(keepends=True)
+    for index, line in enumerate(lines):
+        flipped = line[:-4] + (b"0" if line[-4:-3] != b"0" else b"1") + line[-3:]
+        for damage in (
+            [],
+            [line[:-9] + b"\n"],
+            [flipped],
+            [line, line],
+            [b"[]\n"],
+            [b"[" * 9999 + b"\n"],
+        ):
+            archive.write_bytes(b"".join([*lines[:index], *damage, *lines[index + 1 :]]))
+            with pytest.raises(Refusal):
+                Ledger.restore(archive, tmp_path / "restored.db")
+    assert not list(tmp_path.glob("*restored*")) + list(tmp_path.glob(".*"))
+
+
+def test_a_ledger_of_format_1_opens_whole():
+    """The fixture holds every type of event. It is never made again."""
+    ledger = Ledger(FIXTURES / "format-1.db")
+    assert set(verify(ledger, keys=[FIXTURES / "format-1.pub"]).column("result")) == {"ok"}
+    assert len(set(log(ledger, values=True).column("event"))) == 20
+    assert figures(series(ledger, "first", source="paint")) == {2000: 50, 2001: 100}
+    assert figures(diff(ledger, "first", "second", source="coatings"), "latest") == {
+        2000: 66,
+        2001: 132,
+    }
+    assert figures(series(ledger, "second", source="1.A", unit="kt CO2 eq")) == {
+        2000: 84,
+        2001: "NE",
+    }

@@ -1,0 +1,165 @@
+"""Laws that hold for any ledger, on small random ones."""
+
+import tempfile
+from decimal import Decimal
+from fractions import Fraction
+
+from hypothesis import given
+from hypothesis import strategies as st
+from workbench import Bench
+
+from ledger import seals
+from revisions import changelog, diff, series, verify
+from revisions.causes import CAUSES
+
+cell = st.sampled_from(["0", "1", "-3", "2.5", "7.125", "1e-3", "900", '"NO"', '"NE"', '"IE,NO"'])
+rows = st.fixed_dictionaries({2000: cell, 2001: cell})
+inventories = st.fixed_dictionaries(
+    {
+        "method": st.sampled_from(
+            [
+                "use * rate",
+                "use * rate * extra",
+                "use * rate / 3 + direct",
+                "sum(use * rate, fuel)",
+                "sum(use * rate, fuel) - direct",
+                "not-estimated",
+            ]
+        ),
+        "unit": st.sampled_from(["t", "kt"]),
+        "use": st.dictionaries(st.sampled_from(["coal", "gas", "oil"]), rows, min_size=1),
+        "rate": st.fixed_dictionaries(dict.fromkeys(["coal", "gas", "oil"], cell)),
+        "extra": cell,
+        "direct": cell,
+        "gwp": st.sampled_from(["AR4", "AR5"]),
+    }
+)
+views = st.sampled_from(
+    [
+        {},
+        {"detail": True},
+        {"by": "gas"},
+        {"by": "fuel"},
+        {"unit": "kt CO2 eq"},
+        {"by": "gas", "unit": "Gg CO2 eq"},
+    ]
+)
+
+
+def table(values):
+    return (
+        "{"
+        + ", ".join(f"{k} = {table(v) if isinstance(v, dict) else v}" for k, v in values.items())
+        + "}"
+    )
+
+
+def change_file(drawn):
+    return f"""
+        gwp = "{drawn["gwp"]}"
+        [source.s]
+        gas = "CH4"
+        unit = "{drawn["unit"]}"
+        method = "{drawn["method"]}"
+        [source.other]
+        gas = "CH4"
+        method = "use / 7"
+        [activity.use]
+        unit = "{drawn["unit"]}"
+        dimensions = ["fuel"]
+        replace = true
+        values = {table(drawn["use"])}
+        [factor.rate]
+        unit = "%"
+        dimensions = ["fuel"]
+        values = {table(drawn["rate"])}
+        [factor.extra]
+        unit = "1"
+        value = {drawn["extra"]}
+        [emission.direct]
+        unit = "t"
+        value = {drawn["direct"]}
+    """
+
+
+def pair(old, new):
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(folder, years="2000-2001")
+        bench.apply(change_file(old))
+        bench.next(years="2000-2001")
+        return bench, bench.apply(change_file(new))
+
+
+@given(st.lists(inventories, min_size=1, max_size=3))
+def test_replay_equals_the_state_built_step_by_step(steps):
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(folder)
+        for drawn in steps:
+            outcome = bench.apply(change_file(drawn))
+            assert bench.ledger.history().state("a") == outcome._after.state
+
+
+@given(inventories, inventories, views)
+def test_causes_add_up_exactly(old, new, view):
+    bench, _ = pair(old, new)
+    for row in bench.diff(causes=True, all=True, **view):
+        if row["difference"] is not None:
+            assert sum(Fraction(row[cause]) for cause in CAUSES) == Fraction(row["difference"])
+
+
+@given(inventories, inventories)
+def test_causes_of_a_total_are_those_of_its_cells(old, new):
+    bench, _ = pair(old, new)
+    cells = list(bench.diff(causes=True, all=True, detail=True, unit="kt CO2 eq"))
+    for row in bench.diff(causes=True, by="gas", unit="kt CO2 eq"):
+        for cause in CAUSES:
+            parts = sum(each[cause] or 0 for each in cells if each["year"] == row["year"])
+            assert abs(parts - (row[cause] or 0)) < Decimal("1e-15")
+
+
+@given(inventories, inventories, views)
+def test_diff_mirrors_and_is_empty_with_itself(old, new, view):
+    bench, _ = pair(old, new)
+    view = {"unit": "t", "causes": True} | view
+    assert not diff(bench.ledger, "b", "b", **view)
+    back = {"added": "removed", "removed": "added", "changed": "changed"}
+    for there, here in zip(bench.diff(**view), diff(bench.ledger, "b", "a", **view), strict=True):
+        assert (there["previous"], there["latest"], back[there["status"]]) == (
+            here["latest"],
+            here["previous"],
+            here["status"],
+        )
+        for name in ("difference", *CAUSES):
+            assert abs((there[name] or 0) + (here[name] or 0)) < Decimal("1e-15")
+
+
+@given(inventories, inventories)
+def test_a_change_and_its_revert_cancel(old, new):
+    bench, outcome = pair(old, new)
+    if outcome.change:
+        bench.ledger.revert(outcome.change, "b", reason="Undo")
+    history = bench.ledger.history()
+    assert history.state("b") == history.state("a")
+    assert "b" not in changelog(bench.ledger, submission="b").column("submission")
+
+
+@given(inventories, inventories)
+def test_dropping_caches_changes_nothing(monkeypatch, old, new):
+    monkeypatch.setattr(seals, "_SNAPSHOT_FROM", 0)
+    monkeypatch.setattr(seals, "_SNAPSHOT_SHARE", 0)
+    bench, _ = pair(old, new)
+    bench.ledger.seal("b")
+    assert bench.ledger.history().snapshotted == {"a", "b"}
+    assert set(verify(bench.ledger).column("result")) == {"ok"}
+
+    def answers():
+        return (
+            series(bench.ledger, "b", detail=True),
+            bench.diff(causes=True),
+            changelog(bench.ledger),
+        )
+
+    cached = answers()
+    with bench.ledger._store.writing() as store:
+        store.drop_caches()
+    assert answers() == cached
