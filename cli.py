@@ -634,13 +634,16 @@ def restore(file: str) -> None:
 @emledger.command()
 def rebuild() -> None:
     """Drop the caches and make them again from the events."""
-    say(f"Rebuilt the caches; snapshots kept: {book().rebuild()}.")
+    say(f"Rebuilt the caches. Kept: {book().rebuild()}.")
 
 
 def main() -> None:
     # A command builds millions of small objects without cycles, and then ends.
     gc.disable()
-    emledger(windows_expand_args=False)
+    try:
+        emledger(windows_expand_args=False)
+    finally:
+        gc.freeze()  # Or they would all be walked once more on the way out.
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import closing
 from decimal import Decimal, localcontext
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from typing import NamedTuple
 import workloads
 
 from ledger import Ledger
+from ledger.book import history_of
 from methods.values import CONTEXT
 
 ROUNDS = 7
@@ -119,13 +121,21 @@ def diffs() -> None:
         show(f"`diff --detail`, {pattern}, against pandas", own.seconds, pandas.seconds, 1)
         show(f"`diff --detail`, {pattern}, against polars", own.seconds, polars.seconds, None)
         show(f"memory of that `diff`, {pattern}, against 1 GB", own.megabytes, 1000, 1, "MB")
+        bare = Path(shutil.copy(ledger, FOLDER / "copy.db"))
+        with closing(sqlite3.connect(bare)) as connection, connection:
+            connection.execute("DELETE FROM caches WHERE kind <> 'state'")
+        pandas, own = costs(peers["pandas"], diff(bare))
+        assert differences(OUTPUT, "source") == answer
+        show(
+            f"the same as for a draft, {pattern}, against pandas", own.seconds, pandas.seconds, None
+        )
 
 
 def rebuilding() -> None:
     ledger = standard()
 
     def replay() -> list[object]:
-        return list(Ledger(ledger).history(caches=False).state("10").reported.values())
+        return list(history_of(Ledger(ledger), caches=False).state("10").reported.values())
 
     (database := FOLDER / "events.db").unlink(missing_ok=True)
     files = [ledger.with_name(f"{name}.csv") for name in range(1, 11)]
@@ -156,7 +166,7 @@ def computing() -> None:
         ]
 
     def recompute() -> list[object]:
-        return list(Ledger(ledger).history(caches=False).inventory("10").series())
+        return list(history_of(Ledger(ledger), caches=False).inventory("10").series())
 
     with localcontext(CONTEXT):
         assert sum(map(sum, bare())) == 1000 * sum(sum(each.cells.values()) for each in recompute())

@@ -11,8 +11,7 @@ import orjson
 from ledger import events
 from ledger.chain import GENESIS, Entry, Stored, damaged, newer
 from ledger.files import refuse_ledger, replacing
-from ledger.schema import FORMAT
-from ledger.store import Store
+from ledger.store import FORMAT, Store
 from methods.problems import Refusal, refuse
 
 LONGEST_LINE = 700 << 20

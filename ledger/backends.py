@@ -5,13 +5,10 @@ import re
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
-
-from sqlalchemy import Connection, Engine, NullPool, StaticPool
-from sqlalchemy.exc import ArgumentError, OperationalError
-from sqlmodel import create_engine
 
 from ledger.files import replacing
 from ledger.progress import report
@@ -25,6 +22,11 @@ _PASSWORD = re.compile(r"(?<=:)(?:/+[^:/@]*:)(.+)@|(?i:password)=([^&\s]+)", re.
 class Backend:
     """Where a ledger lives. `name` is safe to print."""
 
+    dialect: str
+    mark: str  # What stands for a value in a statement.
+    table_query: str
+    error: type[Exception]
+
     def __init__(self, location: str) -> None:
         self._secrets = [
             secret for found in _PASSWORD.findall(location) for secret in found if secret
@@ -36,10 +38,11 @@ class Backend:
             text = text.replace(secret, "***").replace(unquote(secret), "***")
         return text
 
-    def engine(self) -> Engine:
+    def connected(self) -> AbstractContextManager[Any]:
+        """A connection of the driver, outside any transaction."""
         raise NotImplementedError
 
-    def lock(self, connection: Connection) -> None:
+    def lock(self, connection: Any) -> None:
         """Begin a transaction that no other writer can overlap."""
         raise NotImplementedError
 
@@ -60,38 +63,39 @@ class Backend:
 class Sqlite(Backend):
     """One file. Its rollback journal leaves nothing beside it and reads from read-only media."""
 
+    dialect, mark, error = "sqlite", "?", sqlite3.Error
+    table_query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
+
     def __init__(self, location: str) -> None:
         super().__init__(location)
         self.path = Path(location).absolute()
+        if location == MEMORY:
+            self._held = sqlite3.connect(MEMORY, isolation_level=None, check_same_thread=False)
 
-    def engine(self) -> Engine:
+    def connected(self) -> AbstractContextManager[Any]:
         if self.name == MEMORY:
-            connection = sqlite3.connect(MEMORY, isolation_level=None, check_same_thread=False)
-            return create_engine("sqlite://", creator=lambda: connection, poolclass=StaticPool)
-        if not self.path.is_file():
+            return nullcontext(self._held)
+        if not os.path.isfile(self.path):  # noqa: PTH113 (it never raises)
             raise self.absent()
-        return create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
-
-    def _connect(self) -> sqlite3.Connection:
         # An empty authority keeps Windows shares (//server/...) and drive letters apart.
         path = self.path.as_posix()
         uri = f"file://{'' if path.startswith('/') else '/'}{quote(os.fsencode(path), safe='/:')}"
-        return sqlite3.connect(f"{uri}?mode=rw", _PATIENCE, isolation_level=None, uri=True)
+        return closing(sqlite3.connect(f"{uri}?mode=rw", _PATIENCE, isolation_level=None, uri=True))
 
-    def lock(self, connection: Connection) -> None:
+    def lock(self, connection: Any) -> None:
         # Waiting here and not inside SQLite lets Ctrl-C through.
-        connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
-        connection.exec_driver_sql("PRAGMA busy_timeout = 200")
+        connection.execute("PRAGMA synchronous = EXTRA")
+        connection.execute("PRAGMA busy_timeout = 200")
         deadline = time.monotonic() + _PATIENCE
         while True:
             try:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                connection.execute("BEGIN IMMEDIATE")
                 break
-            except OperationalError as error:
-                if "locked" not in str(error.orig) or time.monotonic() > deadline:
+            except sqlite3.OperationalError as error:
+                if "locked" not in str(error) or time.monotonic() > deadline:
                     raise
                 report("Waiting for another writer")
-        connection.exec_driver_sql(f"PRAGMA busy_timeout = {_PATIENCE * 1000}")
+        connection.execute(f"PRAGMA busy_timeout = {_PATIENCE * 1000}")
 
     @contextmanager
     def fresh(self) -> Iterator[Backend]:
@@ -107,30 +111,39 @@ class Sqlite(Backend):
 
 
 class Postgres(Backend):
+    dialect, mark = "postgresql", "%s"
+    table_query = "SELECT 1 WHERE to_regclass(?) IS NOT NULL"
+
     def __init__(self, location: str) -> None:
         super().__init__(location)
-        self._url = "postgresql+psycopg://" + location.partition("://")[2]
-
-    def engine(self) -> Engine:
-        malformed = refuse(
-            self.name,
-            "the address cannot be read",
-            "Write postgresql://user@host/database, with any @ or / in a password as %40 or %2F",
-        )
-        if any("@" in secret for secret in self._secrets):
-            raise malformed
         try:
-            # A writer must see what was committed while it waited for the lock.
-            return create_engine(self._url, poolclass=NullPool, isolation_level="READ COMMITTED")
+            import psycopg
         except ImportError:
             remedy = "Install emledger with its postgres extra"
             raise refuse(self.name, "the PostgreSQL driver is not installed", remedy) from None
-        except (ArgumentError, ValueError):
-            raise malformed from None
+        self.error, self._connect = psycopg.Error, psycopg.connect
+        self._url = "postgresql://" + location.partition("://")[2]
+        try:
+            psycopg.conninfo.conninfo_to_dict(self._url)
+            # The driver would take a part of such a password for a host, and print it.
+            readable = not any(sign in secret for secret in self._secrets for sign in "@/")
+        except (psycopg.Error, ValueError):
+            readable = False
+        if not readable:
+            remedy = (
+                "Write postgresql://user@host/database, "
+                "with any @, / or % in a password as %40, %2F or %25"
+            )
+            raise refuse(self.name, "the address cannot be read", remedy)
 
-    def lock(self, connection: Connection) -> None:
+    def connected(self) -> AbstractContextManager[Any]:
+        return closing(self._connect(self._url, autocommit=True, client_encoding="utf8"))
+
+    def lock(self, connection: Any) -> None:
+        # A writer must see what was committed while it waited for the lock.
+        connection.execute("BEGIN ISOLATION LEVEL READ COMMITTED")
         # LOCK TABLE would need the right to update, which writers must not have.
-        connection.exec_driver_sql("SELECT pg_advisory_xact_lock(hashtext('emledger'))")
+        connection.execute("SELECT pg_advisory_xact_lock(hashtext('emledger'))")
 
 
 def backend_for(location: str) -> Backend:

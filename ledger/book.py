@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
-from ledger import archive, events, examples, seals
-from ledger.backends import MEMORY, backend_for
+from ledger import caches, events, focus, seals
+from ledger.backends import backend_for
 from ledger.chain import Entry, of_kind
 from ledger.files import PathLike
 from ledger.history import History, moment
@@ -19,7 +19,7 @@ from ledger.inventory import Inventory
 from ledger.recording import Outcome, Proposal, Why, append, author_name, record, why_from
 from ledger.reverting import undone
 from ledger.store import Store
-from ledger.verification import Verdict, verdicts
+from ledger.verification import verdicts
 from methods.periods import spans
 from methods.problems import listed, located, quoted, refuse
 from methods.values import exact
@@ -51,24 +51,26 @@ class Ledger:
         author: str | None = None,
     ) -> "Ledger":
         """A new ledger, empty or holding an example. `:memory:` keeps it nowhere."""
-        with Store.create(backend_for(str(location))) as store:
+        from ledger import examples
+
+        backend = backend_for(str(location))
+        with Store.create(backend) as store:
             ledger = cls._on(store, author)
             for step in examples.steps(example) if example else ():
                 ledger.open(step.name, base=step.base, years=step.years, date=step.date)
                 for file in step.files:
                     ledger.apply(file, step.name)
                 ledger.seal(step.name)
-        return (
-            cls._on(store.released(), author)
-            if location == MEMORY
-            else cls(location, author=author)
-        )
+        return cls._on(Store(backend), author)
 
     @classmethod
     @exact
     def restore(cls, archive_file: PathLike, location: PathLike = "emledger.db") -> "Ledger":
         """A new ledger from an archive that `export` wrote. A damaged one is refused."""
-        with Store.create(backend_for(str(location))) as store:
+        from ledger import archive
+
+        backend = backend_for(str(location))
+        with Store.create(backend) as store:
             archive.load(store, Path(archive_file))
             for verdict in verdicts(store):
                 if verdict.result == "failed":
@@ -77,16 +79,12 @@ class Ledger:
                         place, verdict.message.rstrip("."), "Use another copy of the archive"
                     )
             cls._on(store, None).rebuild()
-        return cls._on(store.released(), None) if location == MEMORY else cls(location)
+        return cls._on(Store(backend), None)
 
     @property
     def name(self) -> str:
         """The location, without any password."""
         return self._store.backend.name
-
-    def history(self, *, caches: bool = True) -> History:
-        """The log as it is now, for the functions of `revisions`. Its shape is no promise."""
-        return History(self._store, caches=caches)
 
     def _signed_by(self) -> str:
         with located("author"):
@@ -141,37 +139,8 @@ class Ledger:
             digest = sealed.submission(name).digest
             if signer:
                 append(sealed, name, Why({}), self._signed_by(), [signer(digest)])
-            seals.snapshot_if_worthwhile(draft, name, digest)
+            caches.keep(draft, name, digest)
         return digest
-
-    @exact
-    def change(
-        self,
-        submission: str,
-        plan: Callable[[History, Inventory], Proposal],
-        *,
-        dry_run: bool = False,
-        incomplete: bool = True,
-        after: int | None = None,
-    ) -> Outcome:
-        """The one way in for data, shared with `revisions`. Its shape is no promise.
-
-        The plan is made under the writer's lock, so it never meets a state that has moved.
-        """
-        with nullcontext(self._store) if dry_run else self._store.writing() as store:
-            history = History(store)
-            history.draft(submission)
-            own = (n for n, change in history.changes.items() if change.submission == submission)
-            if later := [number for number in own if after is not None and number > after]:
-                cause = f"it has moved since change {after}, by change {listed(later)}"
-                raise refuse(
-                    f"submission {submission}", cause, "Look at 'emledger log', and try again"
-                )
-            proposal = plan(history, history.inventory(submission))
-            author = self._signed_by()
-            return record(
-                history, submission, proposal, author, dry_run=dry_run, incomplete=incomplete
-            )
 
     def apply(
         self,
@@ -189,7 +158,9 @@ class Ledger:
         def plan(history: History, now: Inventory) -> Proposal:
             return propose(Path(file), now.state, allow_outside)
 
-        return self.change(submission, plan, dry_run=dry_run, incomplete=incomplete, after=after)
+        return make_change(
+            self, submission, plan, dry_run=dry_run, incomplete=incomplete, after=after
+        )
 
     def set(
         self,
@@ -215,7 +186,7 @@ class Ledger:
             state, notes = corrected(now, quantity, value, year, where or {}, new_label)
             return Proposal(state, why, notes)
 
-        return self.change(submission, plan, dry_run=dry_run, after=after)
+        return make_change(self, submission, plan, dry_run=dry_run, after=after, about=quantity)
 
     def revert(
         self,
@@ -242,7 +213,7 @@ class Ledger:
             before, made = (history.state(made_in.name, until) for until in (change - 1, change))
             return Proposal(undone(before, made, now.state, change), why)
 
-        return self.change(submission, plan, dry_run=dry_run, after=after)
+        return make_change(self, submission, plan, dry_run=dry_run, after=after)
 
     def import_table(
         self,
@@ -264,11 +235,11 @@ class Ledger:
         def plan(history: History, now: Inventory) -> Proposal:
             return propose(Path(file), now, options or ImportOptions(), why)
 
-        return self.change(submission, plan, dry_run=dry_run, after=after)
+        return make_change(self, submission, plan, dry_run=dry_run, after=after)
 
     def file(self, name: str) -> bytes:
         """A kept file, by its name or the start of its SHA-256."""
-        rows = self._store.events(self.history().until, types=["FileKept"])
+        rows = self._store.events(history_of(self).until, types=["FileKept"])
         kept = (event for _, event in of_kind(map(Entry.checked, rows), events.FileKept))
         digests = {
             each.sha256 for each in kept if each.name == name or each.sha256.startswith(name)
@@ -278,24 +249,63 @@ class Ledger:
             raise refuse(quoted(name), cause, "Give a SHA-256 from 'emledger files'")
         return self._store.file(digests.pop())
 
-    def verdicts(self, expect: Iterable[str], keys: Iterable[PathLike]) -> list[Verdict]:
-        """What `revisions.verify` shows. Its shape is no promise."""
-        return verdicts(self._store, expect, keys)
-
     def export(self, file: PathLike) -> int:
         """Write the whole ledger as JSON Lines. Returns the number of events."""
+        from ledger import archive
+
         return archive.export(self._store, Path(file))
 
+    @exact
     def rebuild(self) -> int:
-        """Drop the caches and make them again from events. Returns the number of snapshots."""
+        """Drop the caches and make them again from events. Returns their number."""
         with self._store.writing() as store:
             store.drop_caches()
             sealed = [each for each in History(store).submissions.values() if each.sealed]
-            return sum(
-                seals.snapshot_if_worthwhile(History(store), s.name, s.digest) for s in sealed
-            )
+            return sum(caches.keep(History(store), s.name, s.digest) for s in sealed)
 
 
 def why_for(reason: Reason, kind: str, references: Iterable[str]) -> Why:
     with located("reason"):
         return why_from(reason, kind, references)
+
+
+# These serve `revisions`, and are no part of the public interface.
+
+
+def store_of(ledger: Ledger) -> Store:
+    return ledger._store
+
+
+def history_of(ledger: Ledger, *, caches: bool = True) -> History:
+    """The log as it is now."""
+    return History(ledger._store, caches=caches)
+
+
+@exact
+def make_change(
+    ledger: Ledger,
+    submission: str,
+    plan: Callable[[History, Inventory], Proposal],
+    *,
+    dry_run: bool = False,
+    incomplete: bool = True,
+    after: int | None = None,
+    about: str = "",
+) -> Outcome:
+    """The one way in for data.
+
+    The plan is made under the writer's lock, so it never meets a state that has moved.
+    It sees only what concerns the subject that it is `about`, if it names one.
+    """
+    with nullcontext(ledger._store) if dry_run else ledger._store.writing() as store:
+        history = History(store)
+        history.draft(submission)
+        own = (n for n, change in history.changes.items() if change.submission == submission)
+        if later := [number for number in own if after is not None and number > after]:
+            cause = f"it has moved since change {after}, by change {listed(later)}"
+            raise refuse(f"submission {submission}", cause, "Look at 'emledger log', and try again")
+        if about and not dry_run:
+            history = focus.for_changing(history, submission, about)
+        proposal = plan(history, history.inventory(submission))
+        author = ledger._signed_by()
+        return record(history, submission, proposal, author, dry_run=dry_run, incomplete=incomplete)

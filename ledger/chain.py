@@ -1,19 +1,21 @@
 """Events as they are stored: bytes, each chained to the one before by SHA-256."""
 
 import hashlib
-import zlib
-from collections.abc import Iterable
-from functools import cached_property
-from typing import NamedTuple, TypeVar
+import re
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
+from isal import isal_zlib as zlib  # The same format as zlib, in a third of the time.
 
-from ledger.events import EVENT_TYPES, UPGRADES, Event
+from ledger.events import EVENT_TYPES, UPGRADES, EmissionsReported, Event
+from methods.definitions import Cells
 from methods.problems import Refusal, quoted, refuse
 
 GENESIS = "0" * 64
 LARGEST_BODY = 512 << 20
 _PACK_FROM = 1024
+_ROW = re.compile(rb'"(?:[^"\\]|\\.)*":[{\[][^}\]]*.')
 
 E = TypeVar("E", bound=Event)
 
@@ -32,9 +34,10 @@ class Stored(NamedTuple):
     hash: str
 
     def digest(self) -> str:
-        header = "".join([f"{field}\n" for field in (self.previous, *self[:6])])
+        position, change, submission, kind, version, subject, body, previous, _ = self
+        header = f"{previous}\n{position}\n{change}\n{submission}\n{kind}\n{version}\n{subject}\n"
         running = hashlib.sha256(header.encode("utf-8", "surrogatepass"))
-        running.update(self.body)
+        running.update(body)
         return running.hexdigest()
 
     def intact(self) -> bool:
@@ -60,20 +63,21 @@ def unpack(packed: bytes) -> bytes:
     stream = zlib.decompressobj()
     try:
         data = stream.decompress(packed, LARGEST_BODY)
-    except (zlib.error, TypeError) as error:
+    except (zlib.error, TypeError) as error:  # type: ignore[misc]  # The stub has it as an instance.
         raise ValueError(error) from None
     if not stream.eof or stream.unused_data:
         raise ValueError("the stream is cut short, too long or too large")
     return data
 
 
-def json_of(event: Event) -> bytes:
+def body_of(event: Event) -> bytes:
     fields = event.model_dump(
         exclude_defaults=True, exclude={"subject", "cells", "layouts", "series"}
     )
     # Pydantic would copy these cell by cell.
     bulky = {name: getattr(event, name, None) for name in ("cells", "layouts", "series")}
-    return orjson.dumps(fields | {name: value for name, value in bulky.items() if value})
+    body = orjson.dumps(fields | {name: value for name, value in bulky.items() if value})
+    return pack(body) if len(body) >= _PACK_FROM else body
 
 
 def link(events: Iterable[Event], submission: str, head: Stored | None) -> list[Stored]:
@@ -83,8 +87,7 @@ def link(events: Iterable[Event], submission: str, head: Stored | None) -> list[
     )
     rows = []
     for event in events:
-        body, position = json_of(event), position + 1
-        body = pack(body) if len(body) >= _PACK_FROM else body
+        body, position = body_of(event), position + 1
         header = (position, change + 1, submission, type(event).__name__, event.version)
         row = Stored(*header, event.subject, body, previous, "")
         previous = row.digest()
@@ -93,37 +96,79 @@ def link(events: Iterable[Event], submission: str, head: Stored | None) -> list[
 
 
 class Entry:
-    """A stored event, decoded only if someone looks."""
+    """A stored event, decoded only if someone looks.
 
-    def __init__(self, stored: Stored) -> None:
+    With `only`, an event of imported cells is read as if it had those sources alone.
+    """
+
+    __slots__ = ("_event", "_only", "change", "kind", "stored", "subject")
+
+    def __init__(self, stored: Stored, only: Collection[str] = ()) -> None:
         self.stored, self.subject, self.change = stored, stored.subject, stored.change
         kind = EVENT_TYPES.get(stored.type)
         if kind is None or stored.version > kind.version:
             what = f"{quoted(stored.type)} version {stored.version}"
             raise newer(f"event {stored.position}", what)
-        self.kind = kind
+        self.kind, self._only = kind, only if kind is EmissionsReported else ()
+        self._event: Event | None = None
 
     @classmethod
-    def checked(cls, stored: Stored) -> "Entry":
+    def checked(cls, stored: Stored, only: Collection[str] = ()) -> "Entry":
         if not stored.intact():
             raise damaged(f"event {stored.position}", "its contents do not match its hash")
-        return cls(stored)
+        return cls(stored, only)
 
-    @cached_property
-    def event(self) -> Event:
-        body = self.stored.body
+    def _unreadable(self) -> Refusal:
+        return damaged(f"event {self.stored.position}", "its body cannot be read")
+
+    def _fields(self) -> dict[str, Any]:
+        body, version = self.stored.body, self.stored.version
         try:
-            fields = orjson.loads(body if body.startswith(b"{") else unpack(body))
-            for version in range(self.stored.version, self.kind.version):
-                fields = UPGRADES[self.stored.type, version](fields)
-            return self.kind.model_validate(fields | {"subject": self.subject})
+            text = body if body.startswith(b"{") else unpack(body)
+            if self._only and version == self.kind.version:
+                return _of_sources(text, self._only)
+            fields = orjson.loads(text)
+            for step in range(version, self.kind.version):
+                fields = UPGRADES[self.stored.type, step](fields)
+            return {**fields}
         except (ValueError, TypeError, KeyError):
-            raise damaged(f"event {self.stored.position}", "its body cannot be read") from None
+            raise self._unreadable() from None
+
+    @property
+    def event(self) -> Event:
+        if self._event is None:
+            try:
+                self._event = self.kind.model_validate(self._fields() | {"subject": self.subject})
+            except ValueError:
+                raise self._unreadable() from None
+        return self._event
+
+    def cells(self) -> tuple[Cells, dict[str, list[str]]]:
+        """What an event of cells sets and removes, without the cost of its model."""
+        fields = vars(self.event) if self._event or self._only else self._fields()
+        return fields.get("cells", {}), fields.get("removed", {})
 
     def read(self, kind: type[E]) -> E:
         event = self.event
         assert isinstance(event, kind)
         return event
+
+
+def _of_sources(text: bytes, sources: Collection[str]) -> dict[str, Any]:
+    """Some rows of a body, found without parsing the rest. A row holds no bracket of its own."""
+    found = []
+    for source in sources:
+        opening = orjson.dumps(f"{source}\t")[:-1]
+        start = text.find(opening)
+        while start > 0:
+            if text[start - 1] in b"{," and (row := _ROW.match(text, start)):
+                found.append((start, row[0]))
+            start = text.find(opening, start + 1)
+    rows = [row for _, row in sorted(found)]
+    return {
+        name: orjson.loads(b"{%b}" % b",".join(row for row in rows if row.endswith(end)))
+        for name, end in (("cells", b"}"), ("removed", b"]"))
+    }
 
 
 def of_kind(entries: Iterable[Entry], kind: type[E]) -> list[tuple[Entry, E]]:

@@ -1,19 +1,27 @@
 """The log as it stood at one moment: its changes, its submissions and their states."""
 
+import hashlib
 import re
+from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
-from functools import cached_property
+from functools import cached_property, partial
+
+import orjson
 
 from ledger import events, snapshots
-from ledger.chain import Entry, damaged
+from ledger.chain import Entry, damaged, unpack
 from ledger.inventory import Inventory
 from ledger.projector import project
 from ledger.state import State
 from ledger.store import Store
+from methods import ENGINE_VERSION
+from methods.definitions import Cells
 from methods.periods import Years, named_years
 from methods.problems import quoted, refuse, suggest
 
+STATE, TOTALS = "state", f"totals {ENGINE_VERSION}"  # Kinds of cache.
 _CATALOGUE = ("ChangeRecorded", "SubmissionOpened", "SubmissionSealed", "SealSigned")
 
 
@@ -55,6 +63,13 @@ def moment(text: str, *, end_of_day: bool) -> datetime:
     return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
 
 
+def cache_digest(seal: str, kind: str, body: bytes) -> str:
+    """What ties a cache to its seal."""
+    running = hashlib.sha256(f"{seal}\n{kind}\n".encode())
+    running.update(body if isinstance(body, bytes) else b"")
+    return running.hexdigest()
+
+
 class History:
     """Every read stops at the head seen first, so later writers cannot tear an answer."""
 
@@ -62,9 +77,7 @@ class History:
         self.store, self.head, self._caches = store, store.head(), caches
         self.changes: dict[int, Change] = {}
         self.submissions: dict[str, Submission] = {}
-        self._entries: dict[str, list[Entry]] = {}
-        self._states: dict[str, State] = {"": State()}
-        self._inventories: dict[str, Inventory] = {}
+        self._start_reading(())
         self.until = self.head.position if self.head else 0
         expected = 1
         for entry in map(Entry.checked, store.events(self.until, types=_CATALOGUE)):
@@ -77,6 +90,18 @@ class History:
             raise damaged(
                 f"event {min(expected, self.until)}", "events are missing or out of place"
             )
+
+    def _start_reading(self, only: Collection[str]) -> None:
+        self._only = only
+        self._entries: dict[str, list[Entry]] = {}
+        self._states: dict[str, State] = {"": State()}
+        self._inventories: dict[str, Inventory] = {}
+
+    def limited_to(self, subjects: Collection[str]) -> "History":
+        """The same log, as if it had no other sources and quantities."""
+        part = copy(self)
+        part._start_reading(frozenset(subjects))
+        return part
 
     def _enter(self, entry: Entry) -> None:
         name = entry.stored.submission
@@ -132,14 +157,25 @@ class History:
         return line[::-1]
 
     def entries(self, name: str) -> list[Entry]:
-        """A submission's own events."""
+        """A submission's own events, apart from the results kept at its seal."""
         if name not in self._entries:
-            rows = self.store.events(self.until, submission=name)
+            subjects = {"", *self._only} if self._only else ()
+            rows = self.store.events(
+                self.until, submissions=[name], subjects=subjects, but="ResultsKept"
+            )
             own = (change for change in self.changes.values() if change.submission == name)
-            if len(rows) != sum(change.header.events + 1 for change in own):
+            if self.store.count(self.until, name) != sum(
+                change.header.events + 1 for change in own
+            ):
                 raise damaged(f"submission {name}", "some of its events are missing")
-            self._entries[name] = [Entry.checked(row) for row in rows]
+            self._entries[name] = [Entry.checked(row, self._only) for row in rows]
         return self._entries[name]
+
+    def results(self, name: str) -> list[Entry]:
+        """The events of results kept for a submission and its ancestors."""
+        line = [each.name for each in self.ancestry(name) if self.entries(each.name)]
+        rows = self.store.events(self.until, types=["ResultsKept"], submissions=line)
+        return [Entry.checked(row) for row in rows]
 
     def lineage(self, name: str, until: int | None = None) -> list[Entry]:
         """Every event behind a submission, up to a change."""
@@ -147,14 +183,22 @@ class History:
         return found if until is None else [entry for entry in found if entry.change <= until]
 
     @cached_property
-    def snapshotted(self) -> frozenset[str]:
-        return frozenset(self.store.snapshot_names() if self._caches else ())
+    def _cache_names(self) -> frozenset[tuple[str, str]]:
+        return frozenset(self.store.cache_names())
 
-    def _snapshot(self, submission: Submission) -> State | None:
-        found = (
-            self.store.snapshot(submission.name) if submission.name in self.snapshotted else None
+    def cached(self, name: str, kind: str) -> bytes | None:
+        """The body of a cache, if it is there and undamaged."""
+        usable = self._caches and not self._only and (name, kind) in self._cache_names
+        found, seal = (
+            self.store.cache(name, kind) if usable else None,
+            self.submissions[name].digest,
         )
-        return snapshots.thaw(*found, submission.digest) if found and submission.sealed else None
+        return (
+            found[1] if found and seal and found[0] == cache_digest(seal, kind, found[1]) else None
+        )
+
+    def _totals(self, name: str) -> list[Cells] | None:
+        return orjson.loads(unpack(body)) if (body := self.cached(name, TOTALS)) else None
 
     def state(self, name: str, until: int | None = None) -> State:
         """The state of a submission, after a change or else now."""
@@ -165,8 +209,12 @@ class History:
         for each in reversed(self.ancestry(name) if name else []):
             # One step from a state that is at hand is quicker than a snapshot.
             near = bool(each.base) and each.base in self._states
-            if each.name not in self._states and not near and (kept := self._snapshot(each)):
-                self._states[each.name] = kept
+            if (
+                each.name not in self._states
+                and not near
+                and (kept := self.cached(each.name, STATE))
+            ):
+                self._states[each.name] = snapshots.thaw(kept)
             if each.name in self._states:
                 break
             pending.append(each)
@@ -206,5 +254,6 @@ class History:
             opening = self.entries(name)[1].read(events.SubmissionOpened)
             return Inventory(name, self.state(name, until), _years(opening.years))
         if name not in self._inventories:
-            self._inventories[name] = Inventory(name, self.state(name), _years(submission.years))
+            years, totals = _years(submission.years), partial(self._totals, name)
+            self._inventories[name] = Inventory(name, self.state(name), years, totals)
         return self._inventories[name]

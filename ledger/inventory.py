@@ -1,20 +1,28 @@
 """A state with its years: the thing that emissions are computed from."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 
 from ledger.state import State
 from methods.calculation import Calculator, data_years, fault_problem, faults
 from methods.categories import Tree
-from methods.definitions import Category
+from methods.definitions import Category, Cells, Dimension
 from methods.formulas import Subject
 from methods.periods import Years
 from methods.problems import Problem, Refusal
 from methods.series import Series, computed_series, stored_series
+from methods.totals import condensed
 
 
 class Inventory:
-    def __init__(self, name: str, state: State, years: Years | None) -> None:
+    def __init__(
+        self,
+        name: str,
+        state: State,
+        years: Years | None,
+        kept_totals: Callable[[], list[Cells] | None] | None = None,
+    ) -> None:
+        self._kept_totals = kept_totals
         self.name, self.state, self.declared_years = name, state, years
         self.calculator = Calculator(state)
         self._computed: dict[str, list[Series]] = {}
@@ -51,7 +59,7 @@ class Inventory:
 
     @cached_property
     def tree(self) -> Tree:
-        return Tree(self.source_ids, self.categories)
+        return Tree(lambda: self.source_ids, self.categories)
 
     def computed(self, names: Iterable[str]) -> list[Series]:
         """The series of sources with an equation. A cell that cannot be computed is refused."""
@@ -77,6 +85,18 @@ class Inventory:
         return self.computed(
             name for name in self.state.sources if name in sources
         ) + self.reported_in(sources)
+
+    def condensed(self, declared: Mapping[str, Dimension]) -> list[Series]:
+        """A few series that have the totals of all."""
+        if (
+            declared == self.state.dimensions
+            and self._kept_totals
+            and (kept := self._kept_totals())
+        ):
+            return stored_series(kept[0]) + [
+                s._replace(computed=True) for s in stored_series(kept[1])
+            ]
+        return condensed(self.series(), self.tree, declared)
 
     def reported_in(self, sources: Collection[str]) -> list[Series]:
         rows = self.state.reported.items()

@@ -28,7 +28,7 @@ class Patched(Mapping[str, Row]):
                 below = below._below
             cells = dict(below._resolved() if isinstance(below, Patched) else below)
             for entry in reversed(layers):
-                _patch(cells, entry.read(events.CellEvent))
+                _patch(cells, *entry.cells())
             self._cells, self._below = cells, {}
         return self._cells
 
@@ -51,11 +51,11 @@ class Patched(Mapping[str, Row]):
         return self._resolved().values()
 
 
-def _patch(cells: dict[str, Row], event: events.CellEvent) -> None:
-    for key, row in event.cells.items():
+def _patch(cells: dict[str, Row], given: Cells, removed: Mapping[str, list[str]]) -> None:
+    for key, row in given.items():
         old = cells.get(key)
         cells[key] = row if old is None else {**old, **row}
-    for key, periods in event.removed.items():
+    for key, periods in removed.items():
         gone = set(periods)
         if row := {
             period: text for period, text in cells.get(key, {}).items() if period not in gone
@@ -89,7 +89,7 @@ def _apply(draft: dict[str, Any], entry: Entry) -> None:
         draft["cells"][name] = Patched(draft["cells"][name], entry)
     elif entry.kind is events.EmissionsReported:
         draft["reported"] = Patched(draft["reported"], entry)
-    elif entry.kind not in _BULKY:
+    elif entry.kind is not events.CellsLocated:
         match entry.event:
             case events.QuantityAdded(definition=quantity):
                 quantities[name], draft["cells"][name] = quantity, {}
@@ -113,4 +113,3 @@ def _apply(draft: dict[str, Any], entry: Entry) -> None:
 
 
 _VALUES = frozenset(events.VALUE_EVENTS.values())
-_BULKY = frozenset({events.ResultsKept, events.CellsLocated})

@@ -75,9 +75,10 @@ class Outcome:
     _before: Inventory = field(repr=False)
     _after: Inventory = field(repr=False)
 
-    def inventories(self) -> tuple[Inventory, Inventory]:
-        """The submission before and after."""
-        return self._before, self._after
+
+def inventories(outcome: Outcome) -> tuple[Inventory, Inventory]:
+    """The submission before and after."""
+    return outcome._before, outcome._after
 
 
 def text_from(words: object) -> Text:

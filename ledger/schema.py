@@ -1,9 +1,8 @@
 """The tables of format 1, and the triggers that keep them append-only."""
 
-from sqlalchemy import Table
+from sqlalchemy import Index, Table, make_url
+from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlmodel import Field, SQLModel
-
-FORMAT = 1
 
 
 class FormatRow(SQLModel, table=True):
@@ -13,9 +12,10 @@ class FormatRow(SQLModel, table=True):
 
 class EventRow(SQLModel, table=True):
     __tablename__ = "events"
+    __table_args__ = (Index("ix_events_subject", "submission", "subject"),)
     position: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
     change: int
-    submission: str = Field(index=True)
+    submission: str
     type: str = Field(index=True)
     version: int
     subject: str
@@ -30,21 +30,33 @@ class FileRow(SQLModel, table=True):
     content: bytes
 
 
-class SnapshotRow(SQLModel, table=True):
-    __tablename__ = "snapshots"
+class CacheRow(SQLModel, table=True):
+    __tablename__ = "caches"
     submission: str = Field(primary_key=True)
+    kind: str = Field(primary_key=True)
     digest: str
     body: bytes
 
 
 TABLES: list[Table] = [
-    SQLModel.metadata.tables[name] for name in ("emledger_format", "events", "files", "snapshots")
+    SQLModel.metadata.tables[name] for name in ("emledger_format", "events", "files", "caches")
 ]
-FORMATS, EVENTS, FILES, SNAPSHOTS = TABLES
 _REFUSAL = "the ledger is append-only"
 
 
-def triggers(dialect: str) -> list[str]:
+def creation(name: str, dialect: str) -> list[str]:
+    """The statements that make a table and its indexes."""
+    table, language = SQLModel.metadata.tables[name], make_url(f"{dialect}://").get_dialect()()
+    steps: list[CreateTable | CreateIndex] = [CreateTable(table), *map(CreateIndex, table.indexes)]
+    return [str(step.compile(dialect=language)) for step in steps]
+
+
+def statements(dialect: str) -> list[str]:
+    """All that makes an empty ledger."""
+    return [*(each for t in TABLES for each in creation(t.name, dialect)), *_triggers(dialect)]
+
+
+def _triggers(dialect: str) -> list[str]:
     if dialect == "postgresql":
         return [
             "CREATE OR REPLACE FUNCTION emledger_refuse() RETURNS trigger LANGUAGE plpgsql AS "

@@ -1,10 +1,9 @@
 """Sealing a submission, and reading back the results that were kept."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 
-from ledger import events, snapshots
-from ledger.chain import Entry, of_kind
+from ledger import events
+from ledger.chain import of_kind
 from ledger.differences import cell_events, changed
 from ledger.history import History
 from ledger.inventory import Inventory
@@ -15,23 +14,13 @@ from methods.definitions import Cells
 from methods.dependencies import subjects
 from methods.periods import named_years, spans
 from methods.problems import Refusal, refuse
-from methods.series import Series, stored_series
-from methods.values import text_of
-
-# A snapshot is kept once the events after the last one weigh this share of it, and this much.
-_SNAPSHOT_SHARE, _SNAPSHOT_FROM = Decimal("0.3"), 200_000
+from methods.series import Series, as_text, stored_series
 
 
 def results(inventory: Inventory) -> tuple[Cells, dict[str, str]]:
     """The computed cells as text, and each source's reconstructed years."""
     series = inventory.computed(inventory.state.sources)
-    cells = {
-        each.key: {
-            year: cell if isinstance(cell, str) else text_of(cell)
-            for year, cell in each.cells.items()
-        }
-        for each in series
-    }
+    cells = {each.key: as_text(each.cells) for each in series}
     return cells, {each.source: spans(each.reconstructed) for each in series if each.reconstructed}
 
 
@@ -39,7 +28,7 @@ def kept_results(history: History, name: str) -> tuple[Cells, dict[str, str]]:
     """The same, as they were when the submission was sealed."""
     cells: Cells = {}
     marks: dict[str, str] = {}
-    for entry, kept in of_kind(history.lineage(name) if name else (), events.ResultsKept):
+    for entry, kept in of_kind(history.results(name) if name else (), events.ResultsKept):
         cells, marks = Patched(cells, entry), kept.reconstructed
     return cells, marks
 
@@ -99,25 +88,3 @@ class SealedInventory(Inventory):
     def computed(self, names: Iterable[str]) -> list[Series]:
         wanted = set(names)
         return [each for each in self._kept if each.source in wanted]
-
-
-def _weight(entries: Iterable[Entry]) -> int:
-    folded = (e for e in entries if e.kind not in (events.ResultsKept, events.CellsLocated))
-    return sum(len(entry.stored.body) for entry in folded)
-
-
-def snapshot_if_worthwhile(history: History, name: str, digest: str) -> bool:
-    store, line = history.store, history.ancestry(name)
-    if not store.has_snapshots():
-        return False
-    kept = set(store.snapshot_names())
-    start = max((index for index, each in enumerate(line) if each.name in kept), default=0)
-    since = sum(_weight(history.entries(each.name)) for each in line[start + 1 :])
-    if since < _SNAPSHOT_FROM:
-        return False
-    snapshot = store.snapshot(line[start].name)
-    floor = len(snapshot[1]) if snapshot else _weight(history.entries(line[start].name))
-    if since < floor * _SNAPSHOT_SHARE:
-        return False
-    store.keep_snapshot(name, *snapshots.freeze(history.state(name), digest))
-    return True

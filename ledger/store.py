@@ -1,21 +1,21 @@
-"""Rows in and out of the database. No driver error gets past this file."""
+"""Rows in and out of the database. No driver error gets past this file.
+
+The statements are plain SQL for the driver: loading an ORM would double the time of most commands.
+"""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
-
-from sqlalchemy import Connection, Engine, Executable, inspect, select
-from sqlalchemy.exc import SQLAlchemyError
-from sqlmodel import SQLModel
 
 from ledger.backends import Backend
 from ledger.chain import Stored, damaged, newer, pack, unpack
-from ledger.schema import EVENTS, FILES, FORMAT, FORMATS, SNAPSHOTS, TABLES, triggers
 from methods.problems import Refusal, refuse
 
+FORMAT = 1
+_NO_LEDGER = "it is not an emledger ledger"
+_NAME_ONE = "Name a ledger with --ledger, or create one with 'emledger init'"
 _REMEDIES = {
-    "not a database": "Name a ledger with --ledger, or create one with 'emledger init'",
     "readonly": "Nothing was recorded. Work on a copy that you may write to",
     "read-only": "Nothing was recorded. Connect as a writer",
     "permission denied": "Nothing was recorded. Connect with a role that may do this",
@@ -25,24 +25,25 @@ _REMEDIES = {
     "locked": "Nothing was recorded. Try again when the other command has ended",
 }
 _OTHERWISE = "Check the ledger and the connection; 'emledger log' shows what was recorded"
+_EVENTS = f"SELECT {', '.join(Stored._fields)} FROM events"
+
+
+def _marks(values: Collection[object]) -> str:
+    return f"({', '.join('?' * len(values))})"
 
 
 class Store:
-    """The log, the kept files and the snapshots. Within `writing()`, all is one transaction."""
+    """The log, the kept files and the caches. Within `writing()`, all is one transaction."""
 
-    def __init__(
-        self, backend: Backend, engine: Engine, connection: Connection | None = None
-    ) -> None:
-        self.backend, self._engine, self._connection = backend, engine, connection
+    def __init__(self, backend: Backend, connection: Any = None) -> None:
+        self.backend, self._connection = backend, connection
 
     @classmethod
     def open(cls, backend: Backend) -> "Store":
-        store = cls(backend, backend.engine())
-        with store._connected() as connection:
-            if not inspect(connection).has_table(FORMATS.name):
-                remedy = _REMEDIES["not a database"]
-                raise refuse(backend.name, "it is not an emledger ledger", remedy)
-            versions = list(connection.scalars(select(FORMATS.c.version)))
+        store = cls(backend)
+        if not store._has("emledger_format"):
+            raise refuse(backend.name, _NO_LEDGER, _NAME_ONE)
+        versions = store._column("SELECT version FROM emledger_format")
         if len(versions) == 1 and isinstance(versions[0], int) and versions[0] > FORMAT:
             raise newer(backend.name, f"its format, {versions[0]},")
         if versions != [FORMAT]:
@@ -53,41 +54,34 @@ class Store:
     @contextmanager
     def create(cls, backend: Backend) -> Iterator["Store"]:
         """A new store, which exists only if the block ends well."""
-        with backend.fresh() as place, cls(place, place.engine()).writing() as store:
-            with store._connected() as connection:
-                if inspect(connection).has_table(FORMATS.name):
-                    raise backend.taken()
-                SQLModel.metadata.create_all(connection, TABLES, checkfirst=False)
-                for statement in triggers(connection.dialect.name):
-                    connection.exec_driver_sql(statement)
-                connection.execute(FORMATS.insert().values(version=FORMAT))
+        from ledger import schema
+
+        with backend.fresh() as place, cls(place).writing() as store:
+            if store._has("emledger_format"):
+                raise backend.taken()
+            for statement in schema.statements(backend.dialect):
+                store._run(statement)
+            store._run("INSERT INTO emledger_format (version) VALUES (?)", FORMAT)
             yield store
 
-    def released(self) -> "Store":
-        """The same store, outside this transaction."""
-        return Store(self.backend, self._engine)
-
     @contextmanager
-    def _connected(self) -> Iterator[Connection]:
+    def _connected(self) -> Iterator[Any]:
         try:
             if self._connection is not None:
                 yield self._connection
             else:
-                with self._engine.connect() as connection:
+                with self.backend.connected() as connection:
                     yield connection
-        except SQLAlchemyError as error:
+        except self.backend.error as error:
             raise self._refusal(error) from None
 
-    def _refusal(self, error: SQLAlchemyError) -> Refusal:
-        detail = self.backend.scrubbed(str(getattr(error, "orig", error))).partition("\n")[0]
+    def _refusal(self, error: Exception) -> Refusal:
+        detail = self.backend.scrubbed(str(error)).partition("\n")[0]
         if "not a database" in detail:
-            return refuse(
-                self.backend.name, "it is not an emledger ledger", _REMEDIES["not a database"]
-            )
-        remedy = next(
-            (text for sign, text in _REMEDIES.items() if sign in detail.lower()), _OTHERWISE
-        )
-        return refuse(self.backend.name, f"the database says: {detail.rstrip('.')[:300]}", remedy)
+            return refuse(self.backend.name, _NO_LEDGER, _NAME_ONE)
+        remedies = (text for sign, text in _REMEDIES.items() if sign in detail.lower())
+        cause = f"the database says: {detail.rstrip('.')[:300]}"
+        return refuse(self.backend.name, cause, next(remedies, _OTHERWISE))
 
     @contextmanager
     def writing(self) -> Iterator["Store"]:
@@ -96,86 +90,115 @@ class Store:
             yield self
             return
         with self._connected() as connection:
-            self.backend.lock(connection)
-            yield Store(self.backend, self._engine, connection)
-            connection.commit()
+            try:
+                self.backend.lock(connection)
+                store = Store(self.backend, connection)
+                yield store
+                store._commit()
+            finally:
+                with suppress(self.backend.error):
+                    connection.rollback()
 
-    def _rows(self, query: Executable) -> Sequence[Any]:
+    def _commit(self) -> None:
+        self._run("COMMIT")
+
+    def _run(self, statement: str, *values: object) -> Sequence[Any]:
         with self._connected() as connection:
-            return connection.execute(query).all()
+            cursor = connection.execute(statement.replace("?", self.backend.mark), values)
+            return cursor.fetchall() if cursor.description else ()
+
+    def _column(self, statement: str, *values: object) -> list[Any]:
+        return [row[0] for row in self._run(statement, *values)]
+
+    def _has(self, table: str) -> bool:
+        return bool(self._run(self.backend.table_query, table))
+
+    def _events(self, condition: str, *values: object) -> list[Stored]:
+        return list(map(Stored._make, self._run(f"{_EVENTS} {condition}", *values)))
 
     def head(self) -> Stored | None:
-        rows = self._rows(select(EVENTS).order_by(EVENTS.c.position.desc()).limit(1))
-        return Stored(*rows[0]) if rows else None
+        return next(iter(self._events("ORDER BY position DESC LIMIT 1")), None)
 
     def events(
-        self, until: int, *, submission: str = "", types: Iterable[str] = ()
+        self,
+        until: int,
+        *,
+        submissions: Collection[str] = (),
+        types: Collection[str] = (),
+        subjects: Collection[str] = (),
+        but: str = "",
     ) -> list[Stored]:
-        chosen = EVENTS.c.submission == submission if submission else EVENTS.c.type.in_(list(types))
-        query = select(EVENTS).where(chosen).order_by(EVENTS.c.position)
-        return [Stored(*row) for row in self._rows(query) if row[0] <= until]
+        """The rows up to a position that pass every filter given and are not of type `but`."""
+        filters = {"submission": submissions, "subject": subjects, "type": types}
+        chosen = {column: values for column, values in filters.items() if values}
+        condition = " AND ".join(f"{column} IN {_marks(own)}" for column, own in chosen.items())
+        values = (value for own in chosen.values() for value in own)
+        rows = self._events(f"WHERE {condition} AND type <> ?", *values, but)
+        return sorted([row for row in rows if row.position <= until], key=lambda row: row[0])
+
+    def count(self, until: int, submission: str) -> int:
+        query = "SELECT count(*) FROM events WHERE submission = ? AND position <= ?"
+        return int(self._column(query, submission, until)[0])
 
     def scan(self, until: int) -> Iterator[Stored]:
         """Every row up to a position, a page at a time."""
-        first = page = select(EVENTS).where(EVENTS.c.position <= until).order_by(EVENTS.c.position)
-        while rows := self._rows(page.limit(500)):
-            yield from (Stored(*row) for row in rows)
-            page = first.where(EVENTS.c.position > rows[-1].position)
+        page = "position <= ? ORDER BY position LIMIT 500"
+        rows = self._events(f"WHERE {page}", until)
+        while rows:
+            yield from rows
+            rows = self._events(f"WHERE position > ? AND {page}", rows[-1].position, until)
 
     def append(self, rows: Sequence[Stored]) -> None:
+        statement = f"INSERT INTO events ({', '.join(Stored._fields)}) VALUES "
         with self._connected() as connection:
-            if rows:
-                connection.execute(EVENTS.insert(), [row._asdict() for row in rows])
+            marks = _marks(Stored._fields).replace("?", self.backend.mark)
+            connection.cursor().executemany(statement + marks, rows)
 
     def file_digests(self) -> list[str]:
-        return [row[0] for row in self._rows(select(FILES.c.sha256))]
+        return self._column("SELECT sha256 FROM files")
 
     def keep_file(self, content: bytes) -> None:
         digest = hashlib.sha256(content).hexdigest()
         if digest not in self.file_digests():
-            with self._connected() as connection:
-                connection.execute(FILES.insert().values(sha256=digest, content=pack(content)))
+            self._run("INSERT INTO files (sha256, content) VALUES (?, ?)", digest, pack(content))
 
     def file(self, digest: str) -> bytes:
-        rows = self._rows(select(FILES.c.content).where(FILES.c.sha256 == digest))
+        found = self._column("SELECT content FROM files WHERE sha256 = ?", digest)
         try:
-            content = unpack(rows[0][0]) if rows else None
+            content = unpack(found[0]) if found else None
         except ValueError:
             content = None
         if content is None or hashlib.sha256(content).hexdigest() != digest:
             raise damaged(f"kept file {digest[:12]}", "it is missing or does not match its SHA-256")
         return content
 
-    def snapshot_names(self) -> list[str]:
-        found = self._rows(select(SNAPSHOTS.c.submission)) if self.has_snapshots() else ()
-        return [row[0] for row in found]
+    def has_caches(self) -> bool:
+        """The table of caches may have been dropped."""
+        return self._has("caches")
 
-    def snapshot(self, submission: str) -> tuple[str, bytes] | None:
-        query = select(SNAPSHOTS.c.digest, SNAPSHOTS.c.body)
-        rows = self._rows(query.where(SNAPSHOTS.c.submission == submission))
-        return (rows[0][0], rows[0][1]) if rows else None
+    def cache_names(self) -> list[tuple[str, str]]:
+        """The submission and kind of each."""
+        return list(self._run("SELECT submission, kind FROM caches") if self.has_caches() else ())
 
-    def keep_snapshot(self, submission: str, digest: str, body: bytes) -> None:
-        with self._connected() as connection:
-            connection.execute(
-                SNAPSHOTS.insert().values(submission=submission, digest=digest, body=body)
-            )
+    def cache(self, submission: str, kind: str) -> tuple[str, bytes] | None:
+        query = "SELECT digest, body FROM caches WHERE submission = ? AND kind = ?"
+        return next(iter(self._run(query, submission, kind)), None)
+
+    def keep_cache(self, submission: str, kind: str, digest: str, body: bytes) -> None:
+        statement = "INSERT INTO caches (submission, kind, digest, body) VALUES (?, ?, ?, ?)"
+        self._run(statement, submission, kind, digest, body)
 
     def drop_caches(self) -> None:
-        with self._connected() as connection:
-            if connection.dialect.name == "sqlite":
-                connection.exec_driver_sql("REINDEX")
-            SNAPSHOTS.create(connection, checkfirst=True)
-            connection.execute(SNAPSHOTS.delete())
+        if self.backend.dialect == "sqlite":
+            self._run("REINDEX")
+        if not self.has_caches():
+            from ledger import schema
 
-    def has_snapshots(self) -> bool:
-        with self._connected() as connection:
-            return inspect(connection).has_table(SNAPSHOTS.name)
+            self._run(schema.creation("caches", self.backend.dialect)[0])
+        self._run("DELETE FROM caches")
 
     def index_faults(self) -> list[str]:
         """What SQLite finds wrong in its own pages and indexes."""
-        with self._connected() as connection:
-            if connection.dialect.name != "sqlite":
-                return []
-            found = connection.exec_driver_sql("PRAGMA integrity_check(3)").scalars()
-            return [line for line in found if line != "ok"]
+        if self.backend.dialect != "sqlite":
+            return []
+        return [line for line in self._column("PRAGMA integrity_check(3)") if line != "ok"]

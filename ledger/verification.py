@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from ledger import events, snapshots
+from ledger import caches, events
 from ledger.chain import GENESIS, Entry, Stored, of_kind
 from ledger.files import PathLike
 from ledger.history import History, Submission
@@ -44,7 +44,7 @@ def verdicts(
     try:
         # Files first: one that a writer adds meanwhile is then named in the history.
         stored_files = store.file_digests()
-        cached = set(store.snapshot_names())
+        cached = store.cache_names()
         history = History(store, caches=False)
         found += _files(history, stored_files)
         found += _seals(history, cached)
@@ -106,28 +106,27 @@ def _files(history: History, stored: list[str]) -> Iterator[Verdict]:
     ]
 
 
-def _seals(history: History, cached: set[str]) -> Iterator[Verdict]:
+def _seals(history: History, cached: list[tuple[str, str]]) -> Iterator[Verdict]:
     waiting = list(history.submissions.values())
     while waiting:
         submission = waiting.pop(0)
         name = submission.name
         report(f"Replaying {name}")
-        state = history.state(name)
-        if submission.sealed:
-            yield _seal(history, submission)
-        if name in cached and submission.sealed:
-            cached.remove(name)
-            kept = history.store.snapshot(name)
-            if kept and snapshots.thaw(*kept, submission.digest) != state:
-                yield _stale(name)
+        history.state(name)
+        if verdict := submission.sealed and _seal(history, submission):
+            yield verdict
+        for own in [each for each in cached if each[0] == name and submission.sealed]:
+            cached.remove(own)
+            if verdict and verdict.result != "failed" and not caches.is_right(history, *own):
+                yield _stale(*own)
         for done in {name, submission.base} - {each.base for each in waiting} - {""}:
             history.forget(done)
-    yield from map(_stale, cached)
+    yield from (_stale(*each) for each in cached)
 
 
-def _stale(name: object) -> Verdict:
+def _stale(name: object, kind: object) -> Verdict:
     message = "It is not what the events give. Run 'emledger rebuild'."
-    return Verdict("cache", f"snapshot of {name}", "failed", message)
+    return Verdict("cache", f"{kind} of {name}", "failed", message)
 
 
 def _seal(history: History, submission: Submission) -> Verdict:

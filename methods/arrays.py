@@ -88,9 +88,14 @@ def converted(array: Array, unit: Unit, wanted: str) -> Array:
     return replace(array, unit=unit, rows=rows)
 
 
+def _numbers(row: ArrayRow) -> Mapping[str, Decimal]:
+    """The cells, in the hope that all are numbers. Arithmetic on another raises TypeError."""
+    return cast(Mapping[str, Decimal], row)
+
+
 def _times(row: ArrayRow, factor: Decimal) -> ArrayRow:
     try:
-        return {year: cast(Decimal, value) * factor for year, value in row.items()}
+        return {year: value * factor for year, value in _numbers(row).items()}
     except (TypeError, ArithmeticError):
         return {year: combine("*", value, factor) for year, value in row.items()}
 
@@ -146,8 +151,8 @@ def _joined(
 
 def _row(sign: str, left: ArrayRow, right: ArrayRow) -> dict[str, Computed]:
     try:
-        apply = cast(Callable[[Computed, Computed], Computed], OPERATIONS[sign])
-        return {year: apply(value, right[year]) for year, value in left.items()}
+        apply, partners = OPERATIONS[sign], _numbers(right)
+        return {year: apply(value, partners[year]) for year, value in _numbers(left).items()}
     except (KeyError, TypeError, ArithmeticError):
         return {
             year: combine(sign, cell, right[year]) for year, cell in left.items() if year in right

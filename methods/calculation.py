@@ -1,5 +1,6 @@
 """Evaluate formulas over a model, for just the years asked."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
@@ -7,7 +8,7 @@ from functools import reduce
 from methods import arrays, reshaping
 from methods.arrays import Array, ArrayRow, Demand, Filled
 from methods.definitions import FillRule, Labels, Model, Quantity, Source, labels_of
-from methods.dependencies import definition, upstream
+from methods.dependencies import definition, formulas, upstream
 from methods.filling import applies, estimate
 from methods.formulas import Node, Subject, parse_formula
 from methods.periods import ALWAYS, Years, by_year, named_years, spans
@@ -18,6 +19,7 @@ from methods.units import parse_unit
 from methods.values import Computed, Fault, Value, values_of
 
 _PERCENT = parse_unit("%")
+_MOST_READ = 200  # Given quantities are quick to read again, so only the latest stay in memory.
 
 
 class Evaluator:
@@ -98,12 +100,17 @@ class Calculator(Evaluator):
     def __init__(self, model: Model, *, margins: bool = False) -> None:
         self.model, self._margins = model, margins
         self._known: dict[tuple[Subject, Years], Array] = {}
+        self._read: deque[tuple[Subject, Years]] = deque()
 
     def value(self, subject: Subject, years: Years) -> Array:
-        if (subject, years) not in self._known:
+        if (array := self._known.get((subject, years))) is None:
             with located(str(subject)):
-                self._known[subject, years] = self.work_out(subject, years)
-        return self._known[subject, years]
+                array = self._known[subject, years] = self.work_out(subject, years)
+            if not formulas(definition(self.model, subject)):
+                self._read.append((subject, years))
+                if len(self._read) > _MOST_READ:
+                    del self._known[self._read.popleft()]
+        return array
 
     def emissions(self, name: str, source: Source, years: Years) -> Array:
         array = self.formulas(source.method, source.unit, years, name)

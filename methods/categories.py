@@ -1,8 +1,8 @@
 """Category codes form a tree, however they are spelled: `1.A.1.a`, `1.A.1.a.`, `1A1a`."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, lru_cache
 
 from methods.definitions import Category
 
@@ -45,10 +45,16 @@ def natural(text: str) -> tuple[str | int, ...]:
 class Tree:
     """Where each source stands: above, below or beside the others."""
 
-    def __init__(self, sources: Iterable[str], categories: Mapping[str, Category]) -> None:
-        self._categories = categories
-        self._spelling = {identity(source): source for source in sources}
+    def __init__(
+        self, sources: Callable[[], Iterable[str]], categories: Mapping[str, Category]
+    ) -> None:
+        self._sources, self._categories = sources, categories
         self._ancestors: dict[str, tuple[str, ...]] = {}
+
+    @cached_property
+    def _spelling(self) -> dict[Path, str]:
+        """Listing the sources can mean decoding every imported cell, so it waits until needed."""
+        return {identity(source): source for source in self._sources()}
 
     def category(self, source: str) -> Category:
         return self._categories.get(source, _PLAIN)

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from methods.arrays import Array
 from methods.definitions import Cells, Source
 from methods.units import conversion
-from methods.values import Value, scaled, text_of, total, value_of
+from methods.values import CONTEXT, Value, scaled, text_of, total, value_of
 
 Pairs = tuple[tuple[str, str], ...]
 _NONE: frozenset[str] = frozenset()
@@ -49,6 +49,10 @@ def split_key(key: str) -> tuple[str, str, str, Pairs]:
     return source, gas, unit, _pairs(labels[0]) if labels else ()
 
 
+def as_text(cells: Mapping[str, str | Value]) -> dict[str, str]:
+    return {year: cell if isinstance(cell, str) else text_of(cell) for year, cell in cells.items()}
+
+
 def stored_series(cells: Cells) -> list[Series]:
     return [Series(*split_key(key), row) for key, row in cells.items()]
 
@@ -59,12 +63,19 @@ def computed_series(name: str, source: Source, array: Array) -> list[Series]:
     for labels, row in array.rows.items():
         pairs = zip(array.dimensions, labels, strict=True)
         own = tuple(sorted(pair for pair in pairs if pair[1]))
-        cells = {
-            year: value.normalize() if isinstance(value, Decimal) else cast(Value, value)
-            for year, value in row.items()
-        }
+        cells = _trimmed(cast(Mapping[str, Value], row))
         found.append(Series(name, source.gas, source.unit, own, cells, array.reconstructed, True))
     return found
+
+
+def _trimmed(row: Mapping[str, Value]) -> Mapping[str, Value]:
+    try:
+        numbers = cast(Iterable[Decimal], row.values())
+        return dict(zip(row, map(CONTEXT.normalize, numbers), strict=True))
+    except TypeError:
+        return {
+            y: cell.normalize() if isinstance(cell, Decimal) else cell for y, cell in row.items()
+        }
 
 
 def renamed(series: Iterable[Series], names: Mapping[str, str]) -> list[Series]:

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from methods.categories import Tree
 from methods.definitions import Dimension
-from methods.series import Series
+from methods.series import Pairs, Series, as_text
 from methods.values import ONE, ZERO, Value, scaled, total, value_of
 
 PARTY = "party"
@@ -69,6 +69,38 @@ def counted(
         first = min(term.series.source for term in wholes)
         parts += [_except(term, covered) for term in wholes if term.series.source == first]
     return [term for term in parts if term.cells]
+
+
+def undeclared(series: Sequence[Series], declared: Mapping[str, Dimension]) -> list[str]:
+    """The dimensions that stand in the way of any total."""
+    pairs = {pair for labels in {each.labels for each in series} for pair in labels}
+    names = [name for name, _ in pairs]
+    doubtful = (name for name in unsummable(series, declared) if not separates(name, declared))
+    return [name for name in doubtful if names.count(name) > 1]
+
+
+def condensed(
+    series: Sequence[Series], tree: Tree, declared: Mapping[str, Dimension]
+) -> list[Series]:
+    """One series for each inventory and gas that is in one unit. The others stay as they are."""
+    if undeclared(series, declared):
+        shapes = {(each.labels, each.computed): each for each in series}
+        return [each._replace(cells={}) for each in shapes.values()]
+    groups: dict[tuple[str, Pairs], list[Series]] = defaultdict(list)
+    contexts = {
+        labels: tuple(pair for pair in labels if separates(pair[0], declared))
+        for labels in {each.labels for each in series}
+    }
+    for each in series:
+        groups[each.gas, contexts[each.labels]].append(each)
+    found = []
+    for (gas, labels), own in groups.items():
+        if len({each.unit for each in own}) == 1:
+            cells = add(counted([Term(each, ONE, each.cells) for each in own], tree, declared))
+            computed = all(each.computed for each in own)
+            own = [Series("", gas, own[0].unit, labels, cells, computed=computed)]
+        found += [each._replace(cells=as_text(each.cells)) for each in own]
+    return sorted(found, key=lambda each: each.computed)
 
 
 def without_covered_labels(terms: Sequence[Term], declared: Mapping[str, Dimension]) -> list[Term]:

@@ -21,6 +21,10 @@ CONTEXT = decimal.Context(
 )
 NOTATION_KEYS = frozenset({"NO", "NE", "NA", "IE", "C", "NR", "FX"})
 ZERO, ONE, HUNDRED = Decimal(0), Decimal(1), Decimal(100)
+# Decimal(text), but quicker. It raises InvalidOperation for notation keys.
+read_number = decimal.Context(
+    prec=decimal.MAX_PREC, traps=[decimal.InvalidOperation]
+).create_decimal
 _NOTHING = frozenset({"NO", "NA"})
 # Two routes to one amount can differ in the last of the 34 digits.
 _NOISE = Decimal("1e-30")
@@ -83,7 +87,7 @@ def value_of(stored: str | Value) -> Value:
 
 def values_of(row: Mapping[str, str]) -> dict[str, Value]:
     try:
-        return dict(zip(row, map(Decimal, row.values()), strict=True))
+        return dict(zip(row, map(read_number, row.values()), strict=True))
     except decimal.InvalidOperation:
         return {year: value_of(text) for year, text in row.items()}
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import groupby
 
 from ledger import Ledger, events
+from ledger.book import history_of
 from ledger.differences import changed_fields
 from ledger.history import Change, History, moment
 from ledger.projector import project
@@ -45,11 +46,7 @@ def changes_made(history: History, submissions: Iterable[str]) -> Iterator[Made]
     for name in submissions:
         state = history.state(history.submission(name).base)
         for number, own in groupby(history.entries(name), lambda entry: entry.change):
-            entries = [
-                e
-                for e in own
-                if e.kind not in (events.ChangeRecorded, events.ResultsKept, events.CellsLocated)
-            ]
+            entries = [e for e in own if e.kind not in (events.ChangeRecorded, events.CellsLocated)]
             before, state = state, project(state, entries)
             yield Made(history.changes[number], [entry.event for entry in entries], before, state)
 
@@ -70,7 +67,7 @@ def log(
     lang: str = "en",
 ) -> Table:
     """The changes that pass every filter, oldest first. With `values`, a row for each cell."""
-    history = ledger.history()
+    history = history_of(ledger)
     if kind and (kind := "-".join(kind.lower().split())) not in KINDS:
         raise refuse(f"kind {quoted(kind)}", "it is not a kind of reason", suggest(kind, KINDS))
     start, end = (

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ledger import Ledger
+from ledger import Ledger, focus
+from ledger.book import history_of
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
 from methods.definitions import Quantity, Row, labels_of
@@ -51,14 +52,16 @@ def blame(
     lang: str = "en",
 ) -> Table:
     """Who last set each equation, rule and value of a submission, when and why."""
-    history = ledger.history(caches=False)
-    side, view = history.inventory(submission, as_of), view_of(source, year, where, lang=lang)
+    view, quantities = view_of(source, year, where, lang=lang), names(quantity)
+    asked = (*view.sources, *quantities)
+    history = focus.for_reading(history_of(ledger, caches=False), submission, asked, as_of)
+    side = history.inventory(submission, as_of)
     blamer = _Blamer(
         side,
         Provenance(history, history.lineage(submission, history.change_at(submission, as_of))),
         view,
     )
-    chosen, quantities = chosen_sources([side], view.sources), names(quantity)
+    chosen = chosen_sources([side], view.sources)
     for name in set(quantities) - side.state.quantities.keys():
         raise refuse(
             f"quantity {quoted(name)}",

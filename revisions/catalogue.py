@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from ledger import Ledger, events
+from ledger.book import history_of, store_of
 from ledger.chain import Entry, of_kind
 from ledger.files import PathLike
-from ledger.verification import Verdict
+from ledger.verification import Verdict, verdicts
 from methods.values import exact
 from revisions.table import Table
 
@@ -21,14 +22,14 @@ def submissions(ledger: Ledger) -> Table:
             "sealed" if each.sealed else "draft",
             each.digest,
         )
-        for each in ledger.history().by_date()
+        for each in history_of(ledger).by_date()
     ]
     return Table(("submission", "base", "date", "years", "status", "digest"), rows)
 
 
 def files(ledger: Ledger) -> Table:
     """The files that changes came from. `Ledger.file` gives one back."""
-    history = ledger.history()
+    history = history_of(ledger)
     entries = map(Entry.checked, history.store.events(history.until, types=["FileKept"]))
     rows = [
         (entry.change, entry.stored.submission, kept.name, kept.size, kept.sha256)
@@ -45,5 +46,6 @@ def verify(ledger: Ledger, *, expect: Iterable[str] = (), keys: Iterable[PathLik
     """
     digests = [expect] if isinstance(expect, str) else expect
     return Table(
-        Verdict._fields, ledger.verdicts(digests, [keys] if isinstance(keys, str) else keys)
+        Verdict._fields,
+        verdicts(store_of(ledger), digests, [keys] if isinstance(keys, str) else keys),
     )

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledger import Ledger
+from ledger.book import history_of
 from ledger.history import History
 from ledger.inventory import Inventory
 from methods.categories import code_path, natural
@@ -43,7 +44,7 @@ def changelog(
     ledger: Ledger, *, source: Names = None, submission: str | None = None, lang: str = "en"
 ) -> Table:
     """The revisions along the ancestry of a submission, by default the latest sealed."""
-    history = ledger.history()
+    history = history_of(ledger)
     line = history.ancestry(submission or history.latest().name)
     return log_of(history, [history.inventory(each.name) for each in line], names(source), lang)
 

@@ -36,7 +36,8 @@ class Comparison:
         self.previous, self.latest, self.view, self._tolerance = previous, latest, view, tolerance
         self.grouping = Grouping([previous, latest], view)
         self._years = [frozenset(view.within(side.years)) for side in (previous, latest)]
-        self.years = tuple(sorted(self._years[0] & self._years[1]))
+        self._common = self._years[0] & self._years[1]
+        self.years = tuple(sorted(self._common))
 
     def notes(self) -> list[str]:
         lang, notes = self.view.lang, list(self.grouping.notes)
@@ -63,11 +64,9 @@ class Comparison:
         if _identical(before, after):
             return []
         old, new = add(before), add(after)
-        moves = [
-            self._move(year, old.get(year), new.get(year))
-            for year in self.years
-            if old.get(year) != new.get(year)
-        ]
+        years = [year for year, cell in new.items() if old.get(year) != cell]
+        years += old.keys() - new.keys()
+        moves = [self._move(y, old.get(y), new.get(y)) for y in sorted(years) if y in self._common]
         return [move for move in moves if move.status != "unchanged"]
 
     def every_year(self, terms: list[list[Term]]) -> list[Move]:
@@ -86,17 +85,24 @@ class Comparison:
     def _move(self, year: str, old: str | Value | None, new: str | Value | None) -> Move:
         previous = None if old is None else value_of(old)
         latest = None if new is None else value_of(new)
+        if isinstance(previous, Decimal) and isinstance(latest, Decimal):
+            status = "unchanged" if same(previous, latest, self._tolerance) else "changed"
+            return Move(year, previous, latest, tidy(latest - previous), status)
         numbered = isinstance(previous, Decimal) or isinstance(latest, Decimal)
         difference = tidy(amount(latest) - amount(previous)) if numbered else None
         if previous is None or latest is None:
             return Move(
                 year, previous, latest, difference, "added" if previous is None else "removed"
             )
-        status = "unchanged" if same(previous, latest, self._tolerance) else "changed"
-        return Move(year, previous, latest, difference, status)
+        return Move(
+            year, previous, latest, difference, "unchanged" if previous == latest else "changed"
+        )
 
 
 def _identical(old: list[Term], new: list[Term]) -> bool:
-    return len(old) == len(new) and all(
-        a.cells is b.cells and a.factor == b.factor for a, b in zip(old, new, strict=True)
-    )
+    if len(old) != len(new):
+        return False
+    for one, other in zip(old, new, strict=True):
+        if one.cells is not other.cells or one.factor != other.factor:
+            return False
+    return True

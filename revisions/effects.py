@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ledger import Outcome, events
 from ledger.inventory import Inventory
-from ledger.recording import reach
+from ledger.recording import inventories, reach
 from methods.problems import Refusal
 from methods.values import exact
 from revisions.audit_trail import detail
@@ -17,7 +17,7 @@ from revisions.table import Table
 @exact
 def preview(outcome: Outcome) -> Table:
     """The effect as a recalculation table. People see the events above it."""
-    before, after = outcome.inventories()
+    before, after = inventories(outcome)
     rows = [(type(event).__name__, event.subject, detail(event)) for event in outcome.events]
     listing = Table(("event", "subject", "detail"), rows, "Events")
     subjects, years = reach(before, after, outcome.events)

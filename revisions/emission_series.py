@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger import Ledger
+from ledger.book import history_of
 from ledger.inventory import Inventory
 from ledger.seals import SealedInventory, engine_notes
 from methods.arrays import converted, summed
@@ -46,7 +47,7 @@ def series(
     lang: str = "en",
 ) -> Table:
     """A submission's emissions, or a quantity's values, as `emledger series` gives them."""
-    history = ledger.history()
+    history = history_of(ledger)
     view = view_of(source, year, where, by, detail, unit, adds_up, totals, lang)
     lent = {"method": method_from, "factor": factors_from, "activity": activity_from}
     donors = {aspect: history.inventory(name) for aspect, name in lent.items() if name}
@@ -178,7 +179,7 @@ def history(
     lang: str = "en",
 ) -> Table:
     """What every submission said of the same cells, with the difference from its base."""
-    log = ledger.history()
+    log = history_of(ledger)
     log.latest()
     submissions, view = log.by_date(), view_of(source, year, where, by, detail, unit, lang=lang)
     sides = [log.inventory(each.name) for each in submissions]

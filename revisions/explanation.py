@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from ledger import Ledger
+from ledger import Ledger, focus
+from ledger.book import history_of
 from ledger.intake.text import clean
 from ledger.intake.years import read_years
 from ledger.provenance import Origin
@@ -49,12 +50,13 @@ def explain(
     lang: str = "en",
 ) -> Table:
     """The calculation of a source, or of a quantity, in one year."""
-    history = ledger.history(caches=False)
+    name = clean(source)
+    history = focus.for_reading(history_of(ledger, caches=False), submission, [name], as_of)
     with located("year"):
         when, *more = read_years(year)
         if more:
             raise Invalid("one year is explained at a time", "Give a single year")
-    side, name = history.inventory(submission, as_of), clean(source)
+    side = history.inventory(submission, as_of)
     tracer = Tracer(history, side, history.change_at(submission, as_of), lang)
     outside = side.declared_years is not None and when not in side.declared_years
     steps = (

@@ -9,7 +9,7 @@ from methods.definitions import Dimension
 from methods.gases import baskets, is_greenhouse, plain_gas, weighted_by
 from methods.problems import Refusal, quoted, refuse, suggest
 from methods.series import Series
-from methods.totals import Term, add, counted, separates, unsummable
+from methods.totals import Term, add, counted, separates, undeclared, unsummable
 from methods.units import conversion, gas_conversion, is_equivalent
 from methods.values import ONE, ZERO, value_of
 from revisions.words import joined, say
@@ -61,18 +61,15 @@ class Totals:
         if self._series is None:
             self._series = defaultdict(lambda: defaultdict(list))
             try:
-                everything = self._latest.series()
+                latest = self._latest
+                everything = latest.series() if self._without else latest.condensed(self._declared)
             except Refusal as refusal:
                 self._no_total(str(refusal.problems[0]))
                 return self._series
             sets = {each.labels: dict(each.labels) for each in everything}
-            for name in unsummable(everything, self._declared):
-                if (
-                    not separates(name, self._declared)
-                    and len({own.get(name) for own in sets.values()} - {None}) > 1
-                ):
-                    self._no_total(say("note.undeclared", self._lang, dimension=name))
-                    return self._series
+            for name in undeclared(everything, self._declared):
+                self._no_total(say("note.undeclared", self._lang, dimension=name))
+                return self._series
             # A filtered comparison may lack a party column that other sources have.
             apart = {
                 n for n in unsummable(everything, self._declared) if separates(n, self._declared)

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 
-from ledger import Ledger
+from ledger import Ledger, caches
+from ledger.book import history_of
 from ledger.history import History
+from ledger.inventory import Inventory
 from ledger.seals import SealedInventory, engine_notes
 from methods.categories import natural
 from methods.definitions import in_language
@@ -18,7 +20,7 @@ from revisions.impact import Totals
 from revisions.inputs import inputs_table
 from revisions.mixing import Shares
 from revisions.reasons import Between
-from revisions.selection import Names, names, view_of
+from revisions.selection import Names, View, names, view_of
 from revisions.table import Cell, Table
 from revisions.words import joined, say, sentence, term
 
@@ -59,17 +61,22 @@ def diff(
     lang: str = "en",
 ) -> Table:
     """What moved from one submission to another, as `emledger diff` gives it."""
-    history = ledger.history()
+    history = history_of(ledger)
     view = view_of(source, year, where, by, detail, unit, adds_up, totals, lang)
     if causes and (inputs or as_sealed):
         other = "--inputs" if inputs else "--as-sealed"
         raise refuse(
             "--causes", f"it cannot be shown together with {other}", "Ask for one at a time"
         )
-    old, new = (
-        SealedInventory(history, n) if as_sealed else history.inventory(n)
-        for n in (previous, latest)
-    )
+    every_cell = view == View(periods=view.periods, detail=True, lang=lang)
+    old: Inventory
+    new: Inventory
+    if as_sealed:
+        old, new = (SealedInventory(history, name) for name in (previous, latest))
+    elif every_cell and not (inputs or all or without):
+        old, new = caches.changed_parts(history, previous, latest)
+    else:
+        old, new = (history.inventory(name) for name in (previous, latest))
     if inputs:
         return inputs_table(history, old, new, view)
     comparison = Comparison(old, new, view, relative(tolerance))

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 from workbench import Bench
 
 import cli
-from ledger import Ledger
+from ledger import Ledger, caches
 
 settings.register_profile(
     "seeded",
@@ -30,6 +30,15 @@ def lacking(what):
     if os.environ.get("EMLEDGER_NO_SKIPS"):
         pytest.fail(f"{what} is missing")
     pytest.skip(f"needs {what}")
+
+
+@pytest.fixture
+def every_cache(monkeypatch):
+    """Caches are kept however small the submission."""
+    monkeypatch.setattr(caches, "_SNAPSHOT_FROM", 0)
+    monkeypatch.setattr(caches, "_SNAPSHOT_SHARE", 0)
+    monkeypatch.setattr(caches, "_CELLS_FROM", 0)
+    monkeypatch.setattr(caches, "_CELLS_SHARE", 99)
 
 
 @pytest.fixture

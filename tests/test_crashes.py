@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from sqlalchemy import Connection
 from workbench import BASIC, Bench
 
 from ledger import Ledger, Refusal, store
+from ledger.book import history_of
 from revisions import log, report, series, verify, write
 
 resource = pytest.importorskip("resource", reason="needs fork and resource limits")
@@ -45,7 +45,7 @@ def in_a_child(work):
 def import_and_seal(location, file, name, acknowledge, fatal_call=0, fatal_commit=(0, 0)):
     """Dies at that call of a function while writing, or that long into that commit."""
     calls, commits = 0, 0
-    append, connect, commit = store.Store.append, sqlite3.connect, Connection.commit
+    append, connect, commit = store.Store.append, sqlite3.connect, store.Store._commit
 
     def count(*_):
         nonlocal calls
@@ -57,14 +57,14 @@ def import_and_seal(location, file, name, acknowledge, fatal_call=0, fatal_commi
         sys.setprofile(count)
         append(*arguments)
 
-    def timed(connection):
+    def timed(open_store):
         nonlocal commits
         commits += 1
         if commits == fatal_commit[0]:
             # With no handler the alarm ends the process at once, even inside the database's code.
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.setitimer(signal.ITIMER_REAL, fatal_commit[1])
-        commit(connection)
+        commit(open_store)
 
     def spilling(*arguments, **options):
         # A tiny cache sends pages to the file before the commit, so the journal is needed.
@@ -72,7 +72,7 @@ def import_and_seal(location, file, name, acknowledge, fatal_call=0, fatal_commi
         connection.execute("PRAGMA cache_size = 1")
         return connection
 
-    store.Store.append, sqlite3.connect, Connection.commit = watched, spilling, timed
+    store.Store.append, sqlite3.connect, store.Store._commit = watched, spilling, timed
     ledger = Ledger(location)
     ledger.import_table(file, name, reason="New file")
     sys.setprofile(None)
@@ -97,7 +97,7 @@ def test_killing_the_writer_at_100_moments(location, tmp_path):
     for number, moment in enumerate(moments):
         bench.ledger.open(name := f"round {number}", base="a")
         acknowledged = len(in_a_child(partial(job, name, **moment)))
-        sealed = bool(bench.ledger.history().submission(name).sealed)
+        sealed = bool(history_of(bench.ledger).submission(name).sealed)
         stages = [(2, False), (1502, False), (1502, True)]
         outcome = stages.index((len(series(bench.ledger, name)), sealed))
         assert acknowledged <= outcome

@@ -115,7 +115,8 @@ def test_unfccc_trend_sheets(bench, labels):
 def test_data_interface(bench):
     bench.load("""\
         Annual emissions
-        Query results for — Party: Norway | Year: 1990 and 1 other(s) | Category: 1. Energy and 2 other(s) | Gas: N₂O | Unit: kt
+        Query results for — Party: Norway | Year: 1990 and 1 other(s) \
+| Category: 1. Energy and 2 other(s) | Gas: N₂O | Unit: kt
 
          ,Year,Base year,1990,Last Inventory Year (1991)
         Gas,Category \\ Unit,kt,kt,kt

@@ -14,7 +14,9 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from workbench import BASIC, Bench, figures
 
-from ledger import Ledger, Refusal, events, seals, snapshots, verification
+from ledger import Ledger, Refusal, events, seals, verification
+from ledger.book import history_of
+from ledger.history import cache_digest
 from ledger.schema import TABLES
 from methods import series as computed
 from revisions import blame, diff, log, series, submissions, verify
@@ -23,9 +25,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 
 
 @pytest.fixture
-def bench(tmp_path, monkeypatch):
-    monkeypatch.setattr(seals, "_SNAPSHOT_FROM", 1)
-    monkeypatch.setattr(seals, "_SNAPSHOT_SHARE", 0)
+def bench(tmp_path, every_cache):
     bench = Bench(tmp_path, tmp_path / "ledger.db")
     bench.apply(BASIC)
     bench.next()
@@ -124,18 +124,30 @@ def test_removal_insertion_and_reordering(bench, statements, place):
     assert failures(bench.location)[0] == place
 
 
-def test_a_forged_cache_is_found_and_rebuilt(bench):
-    forged = snapshots.freeze(bench.ledger.history().state("a"), bench.digest)
-    tamper(bench.location, ("UPDATE snapshots SET digest = ?, body = ?", forged))
-    assert failures(bench.location) == ["snapshot of b"]
-    assert bench.ledger.rebuild() == 1
+@pytest.mark.parametrize("kind", ["state", "totals 1", "changes"])
+def test_a_forged_cache_is_found_and_rebuilt(bench, kind):
+    for name, value in (("c", 1), ("d", 2), ("e", 3)):
+        bench.ledger.open(name, base=bench.name)
+        bench.name = name
+        bench.load(f"source,gas,unit,2000\nstove,NMVOC,t,{value}\n")
+        seal = bench.ledger.seal(name)
+    right, other = bench.diff("d", detail=True), history_of(bench.ledger).cached("d", kind)
+    forgery = "UPDATE caches SET digest = ?, body = ? WHERE submission = 'e' AND kind = ?"
+    tamper(bench.location, (forgery, (cache_digest(seal, kind, other), other, kind)))
+    assert failures(bench.location) == [f"{kind} of e"]
+    assert bench.ledger.rebuild() == 12
     assert not failures(bench.location)
-    assert figures(bench.series())[2000] == 60
+    assert bench.diff("d", detail=True) == right
+    assert figures(right, "latest") == {2000: 3}
 
 
 def test_a_chain_cut_short_is_found_only_with_its_digest(bench):
     assert not failures(bench.location, expect=bench.digest)
-    tamper(bench.location, "DELETE FROM events WHERE submission = 'b'", "DELETE FROM snapshots")
+    tamper(
+        bench.location,
+        "DELETE FROM events WHERE submission = 'b'",
+        "DELETE FROM caches WHERE submission = 'b'",
+    )
     assert not failures(bench.location)
     assert failures(bench.location, expect=bench.digest) == [bench.digest[:12]]
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from workbench import Bench
 
-from ledger import seals
-from revisions import changelog, diff, series, verify
+from ledger.book import history_of
+from revisions import blame, changelog, diff, explain, series, verify
 from revisions.causes import CAUSES
 
 cell = st.sampled_from(["0", "1", "-3", "2.5", "7.125", "1e-3", "900", '"NO"', '"NE"', '"IE,NO"'])
@@ -96,7 +96,7 @@ def test_replay_equals_the_state_built_step_by_step(steps):
         bench = Bench(folder)
         for drawn in steps:
             outcome = bench.apply(change_file(drawn))
-            assert bench.ledger.history().state("a") == outcome._after.state
+            assert history_of(bench.ledger).state("a") == outcome._after.state
 
 
 @given(inventories, inventories, views)
@@ -138,28 +138,70 @@ def test_a_change_and_its_revert_cancel(old, new):
     bench, outcome = pair(old, new)
     if outcome.change:
         bench.ledger.revert(outcome.change, "b", reason="Undo")
-    history = bench.ledger.history()
+    history = history_of(bench.ledger)
     assert history.state("b") == history.state("a")
     assert "b" not in changelog(bench.ledger, submission="b").column("submission")
 
 
-@given(inventories, inventories)
-def test_dropping_caches_changes_nothing(monkeypatch, old, new):
-    monkeypatch.setattr(seals, "_SNAPSHOT_FROM", 0)
-    monkeypatch.setattr(seals, "_SNAPSHOT_SHARE", 0)
-    bench, _ = pair(old, new)
-    bench.ledger.seal("b")
-    assert bench.ledger.history().snapshotted == {"a", "b"}
-    assert set(verify(bench.ledger).column("result")) == {"ok"}
+SERIES = [
+    (code, gas, fuel)
+    for code in ("1", "1.A", "1.B", '2 \\ ""x"",', "Total")
+    for gas in ("CO2", "CH4")
+    for fuel in ("coal", "")
+]
+tables = st.dictionaries(
+    st.sampled_from(SERIES),
+    st.tuples(st.sampled_from(["t", "t", "kt"]), *[st.sampled_from(["1", "2.50", "NO", "-"])] * 2),
+    max_size=12,
+)
+
+
+def imported_pair(old, new, old_table, new_table, adds_up):
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(folder, years="2000-2001")
+        for drawn, rows in ((old, old_table), (new, new_table)):
+            bench.apply(change_file(drawn))
+            rows = rows | {("9", "CO2", "oil"): ("t", "5", "6")}
+            lines = [f'"{key[0]}",' + ",".join([*key[1:], *row]) for key, row in rows.items()]
+            text = "\n".join(["code,gas,fuel,unit,2000,2001", *lines])
+            bench.load(text, remove="all", adds_up=("fuel",) * adds_up)
+            bench.next(chr(ord(bench.name) + 1), years="2000-2001")
+        return bench
+
+
+@given(inventories, inventories, tables, tables, st.booleans())
+def test_dropping_caches_changes_nothing(every_cache, old, new, old_table, new_table, adds_up):
+    ledger = imported_pair(old, new, old_table, old_table | new_table, adds_up).ledger
+    store = history_of(ledger).store
+    assert {kind for name, kind in store.cache_names()} == {"state", "totals 1", "changes"}
+    assert set(verify(ledger).column("result")) == {"ok"}
 
     def answers():
         return (
-            series(bench.ledger, "b", detail=True),
-            bench.diff(causes=True),
-            changelog(bench.ledger),
+            series(ledger, "b", detail=True),
+            diff(ledger, "a", "b", causes=True),
+            diff(ledger, "a", "b", causes=True, detail=True),
+            changelog(ledger),
         )
 
     cached = answers()
-    with bench.ledger._store.writing() as store:
-        store.drop_caches()
+    with store.writing() as writer:
+        writer.drop_caches()
     assert answers() == cached
+
+
+@given(inventories, inventories, tables, tables)
+def test_changed_cells_alone_give_the_same_rows_as_all(every_cache, old, new, old_table, new_table):
+    ledger = imported_pair(old, new, old_table, new_table, True).ledger
+    everything = diff(ledger, "a", "b", detail=True, all=True)
+    moved = [row for row in everything if row["status"] != "unchanged"]
+    assert list(diff(ledger, "a", "b", detail=True)) == moved
+
+
+@given(inventories, inventories, tables, tables)
+def test_reading_one_subject_gives_what_reading_all_does(old, new, old_table, new_table):
+    ledger = imported_pair(old, new, old_table, new_table, True).ledger
+    last = history_of(ledger).submission("b").sealed  # An answer as of a change reads everything.
+    for source in sorted(set(series(ledger, "b").column("source"))):
+        assert blame(ledger, "b", source=source) == blame(ledger, "b", source=source, as_of=last)
+    assert explain(ledger, "b", "other", 2000) == explain(ledger, "b", "other", 2000, as_of=last)

@@ -7,6 +7,7 @@ from python_calamine import CalamineWorkbook
 from workbench import figures, near, shared
 
 from ledger import ImportOptions
+from ledger.book import history_of
 from revisions import compare, report, series
 
 UK = ("crf/GBR_2022_2020_10052022_142545.xlsx", "crf/GBR_2023_2021_13042023_170954.xlsx")
@@ -44,7 +45,7 @@ def test_emep():
 
 def test_annex_1_of_flanders(bench):
     both(bench, "nfr/BEF_2021.xlsx", "nfr/BEF_2022.xlsx")
-    tree = bench.ledger.history().inventory("b").tree
+    tree = history_of(bench.ledger).inventory("b").tree
     moved = bench.diff(year=2017)
     assert sum(tree.category(source).standing == "part" for source in moved.column("source")) == 57
     assert "activity" not in bench.diff(inputs=True, year=2017).column("aspect")

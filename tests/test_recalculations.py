@@ -4,6 +4,7 @@ import pytest
 from workbench import BASIC, figures
 
 import revisions
+from ledger.book import history_of
 from revisions import changelog, to_text
 from revisions.causes import CAUSES
 
@@ -173,8 +174,8 @@ def test_the_change_log_follows_one_ancestry(revised):
     revised.ledger.open("draft", base="b", date="2040-01-01")
     assert set(changelog(revised.ledger, submission="draft").column("submission")) == {"b"}
     assert set(changelog(revised.ledger, submission="early").column("submission")) == {"early"}
-    assert revised.ledger.history().latest().name == max(
-        ("late", "b"), key=lambda name: revised.ledger.history().submission(name).date
+    assert history_of(revised.ledger).latest().name == max(
+        ("late", "b"), key=lambda name: history_of(revised.ledger).submission(name).date
     )
 
 

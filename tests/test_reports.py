@@ -271,7 +271,7 @@ def test_display_never_rounds_a_change_to_nothing(bench, tmp_path, new, shown):
     assert (number(previous), latest) == (Decimal("90.94"), shown)
     assert all(map(number, changes))
     write(bench.diff(), file := tmp_path / "diff.xlsx")
-    old, new, difference = openpyxl.load_workbook(file).active["D2:F2"][0]
+    _, new, difference = openpyxl.load_workbook(file).active["D2:F2"][0]
     assert len(new.number_format.partition(".")[2]) >= len(shown.partition(".")[2])
     assert round(difference.value, len(difference.number_format.partition(".")[2]))
 

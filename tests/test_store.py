@@ -6,10 +6,10 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from sqlalchemy.exc import DBAPIError
 from workbench import BASIC, Bench, figures
 
 from ledger import ImportOptions, Ledger, Refusal
+from ledger.book import history_of
 from revisions import changelog, log, series, submissions, verify
 
 PROCESSES = multiprocessing.get_context("fork")
@@ -77,16 +77,17 @@ def test_a_ledger_is_never_overwritten_or_made_by_accident(location):
     ],
 )
 def test_the_log_is_append_only(bench, statement):
-    with bench.ledger._store._engine.connect() as connection:
+    backend = history_of(bench.ledger).store.backend
+    with backend.connected() as connection:
         if statement == "swap":
-            sqlite = connection.dialect.name == "sqlite"
+            sqlite = backend.dialect == "sqlite"
             statement = (
                 "INSERT OR REPLACE INTO events SELECT * FROM events"
                 if sqlite
                 else "TRUNCATE events"
             )
-        with pytest.raises(DBAPIError, match="append-only"):
-            connection.exec_driver_sql(statement)
+        with pytest.raises(backend.error, match="append-only"):
+            connection.execute(statement)
 
 
 def test_a_sealed_submission_refuses_changes(bench):
@@ -235,6 +236,8 @@ def test_the_documented_roles(postgres, tmp_path):
     [
         "postgresql://nobody:s3cret@/none?host={}",
         "postgresql://nobody:s3@cret@/none?host={}",
+        "postgresql://nobody:s3/cret@/none?host={}",
+        "postgresql://nobody:s3%cret@/none?host={}",
         "postgresql://nobody@/none?host={}&password=s3cret",
         "postgresql://nobody:s3cret@:port/none?host={}",
         "postgresql:/nobody:s3cret@/none",

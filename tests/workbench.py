@@ -10,6 +10,7 @@ import pytest
 
 import revisions
 from ledger import ImportOptions, Ledger, Refusal
+from ledger.book import history_of
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -96,8 +97,8 @@ class Bench:
 
     def refused(self, action, *args, **options):
         """The message of a refusal, which must have written nothing."""
-        head = self.ledger.history().head
+        head = history_of(self.ledger).head
         with pytest.raises(Refusal) as caught:
             action(*args, **options)
-        assert self.ledger.history().head == head
+        assert history_of(self.ledger).head == head
         return str(caught.value)

@@ -6,11 +6,10 @@ from dataclasses import replace
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.text import clean
 from ledger.state import State
-from methods.categories import Tree, identity
+from methods.categories import identity
 from methods.definitions import Dimension
 from methods.problems import Invalid, quoted, suggest
-from methods.series import renamed, split_key, stored_series
-from methods.values import text_of
+from methods.series import as_text, renamed, split_key, stored_series
 
 
 def reported_labels(state: State) -> dict[str, set[str]]:
@@ -43,11 +42,7 @@ def additive(
 
 def source_named(state: State, name: str) -> str:
     known = list({*state.sources, *(key.partition("\t")[0] for key in state.reported)})
-    found = [
-        each
-        for each in Tree(known, {}).find(clean(name))
-        if identity(each) == identity(clean(name))
-    ]
+    found = [each for each in known if identity(each) == identity(clean(name))]
     if not found:
         raise Invalid(f"there is no source {quoted(name)}", suggest(name, sorted(known)))
     return found[0]
@@ -75,11 +70,7 @@ def with_renames(state: State, renames: Mapping[str, str]) -> State:
                 f"{quoted(new)} would have two equations", "Merge them in one, and remove the other"
             )
     reported = {
-        each.key: {
-            year: cell if isinstance(cell, str) else text_of(cell)
-            for year, cell in each.cells.items()
-        }
-        for each in renamed(stored_series(state.reported), names)
+        each.key: as_text(each.cells) for each in renamed(stored_series(state.reported), names)
     }
     moved = {names[old]: category for old, category in state.categories.items() if old in names}
     categories = {

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger import Ledger, Outcome, events
-from ledger.book import why_for
+from ledger.book import history_of, make_change, why_for
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import Provenance
@@ -126,7 +126,7 @@ def check(
     lang: str = "en",
 ) -> Table:
     """The findings in a submission. It passes if no row's `severity` is `error`."""
-    history = ledger.history()
+    history = history_of(ledger)
     side = history.inventory(submission)
     found = findings(history, side, view_of(source, year), names(only, split=True), relative(jump))
     return findings_table(history, side, found, all, lang)
@@ -168,4 +168,4 @@ def acknowledge(
             [*notes, f"{len(chosen):,} acknowledged."],
         )
 
-    return ledger.change(submission, plan, dry_run=dry_run)
+    return make_change(ledger, submission, plan, dry_run=dry_run)

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ledger import Ledger
+from ledger.book import history_of
 from ledger.files import PathLike, write_bytes
 from methods.problems import refuse
 from methods.values import exact
@@ -36,5 +37,5 @@ def report(
             str(file), "its extension names no format of report", "Use .html, .xlsx or .docx"
         )
     view = view_of(source, None, where, None, False, unit, adds_up, totals, lang)
-    dossier = Dossier(ledger.history(caches=False), previous, latest, view, names(without))
+    dossier = Dossier(history_of(ledger, caches=False), previous, latest, view, names(without))
     write_bytes(file, import_module(f"{__name__}.{writer}").content(dossier))
