@@ -608,6 +608,7 @@ def files(name: str | None) -> None:
         show(revisions.files(book()))
     elif setting("output"):
         write_bytes(setting("output"), book().file(name))
+        say(f"Wrote {setting('output')}.")
     else:
         raise click.UsageError("Say where to write it with --output FILE.")
 

@@ -14,7 +14,7 @@ from ledger.files import refuse_ledger, replacing
 from ledger.store import FORMAT, Store
 from methods.problems import Refusal, refuse
 
-LONGEST_LINE = 700 << 20
+LONGEST_LINE = 1400 << 20
 _BATCH = 200
 
 

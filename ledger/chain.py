@@ -13,7 +13,7 @@ from methods.definitions import Cells
 from methods.problems import Refusal, quoted, refuse
 
 GENESIS = "0" * 64
-LARGEST_BODY = 512 << 20
+LARGEST_BODY = 1 << 30  # Also of a kept file.
 _PACK_FROM = 1024
 _ROW = re.compile(rb'"(?:[^"\\]|\\.)*":[{\[][^}\]]*.')
 
@@ -62,7 +62,7 @@ def pack(data: bytes) -> bytes:
 def unpack(packed: bytes) -> bytes:
     stream = zlib.decompressobj()
     try:
-        data = stream.decompress(packed, LARGEST_BODY)
+        data = stream.decompress(packed, LARGEST_BODY + 1)
     except (zlib.error, TypeError) as error:  # type: ignore[misc]  # The stub has it as an instance.
         raise ValueError(error) from None
     if not stream.eof or stream.unused_data:

@@ -14,9 +14,8 @@ PathLike = str | os.PathLike[str]
 def read_bytes(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as file:
-            content = (
-                b"" if (size := os.fstat(file.fileno()).st_size) > most else file.read(most + 1)
-            )
+            size = os.fstat(file.fileno()).st_size  # A pipe has none.
+            content = b"" if size > most else file.read(-1 if size else most + 1)
     except OSError as error:
         remedy = "Check the name, and close the file if another program holds it"
         raise refuse(str(path), f"it cannot be read ({error.strerror})", remedy) from None

@@ -47,8 +47,24 @@ def counted(
     A parent stands for its children wherever it has a number. Memo items stay out unless
     they are `chosen`, and a national total counts only in years that have no parts.
     """
-    parts, wholes = [], []
+    inventories: dict[Pairs, list[Term]] = defaultdict(list)
+    contexts = _contexts((term.series for term in terms), declared)
     for term in without_covered_labels(terms, declared):
+        inventories[contexts[term.series.labels]].append(term)
+    return [term for own in inventories.values() for term in _counted(own, tree, chosen)]
+
+
+def _contexts(series: Iterable[Series], declared: Mapping[str, Dimension]) -> dict[Pairs, Pairs]:
+    """For each set of labels, those that say which inventory it belongs to."""
+    return {
+        labels: tuple(pair for pair in labels if separates(pair[0], declared))
+        for labels in {each.labels for each in series}
+    }
+
+
+def _counted(terms: Sequence[Term], tree: Tree, chosen: Collection[str]) -> list[Term]:
+    parts, wholes = [], []
+    for term in terms:
         standing = tree.category(term.series.source).standing
         if standing == "total":
             wholes.append(term)
@@ -87,10 +103,7 @@ def condensed(
         shapes = {(each.labels, each.computed): each for each in series}
         return [each._replace(cells={}) for each in shapes.values()]
     groups: dict[tuple[str, Pairs], list[Series]] = defaultdict(list)
-    contexts = {
-        labels: tuple(pair for pair in labels if separates(pair[0], declared))
-        for labels in {each.labels for each in series}
-    }
+    contexts = _contexts(series, declared)
     for each in series:
         groups[each.gas, contexts[each.labels]].append(each)
     found = []

@@ -10,9 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from workbench import BASIC, Bench, figures
+from workbench import BASIC, Bench, figures, key_pair
 
 from ledger import Ledger, Refusal, events, seals, verification
 from ledger.book import history_of
@@ -152,23 +150,6 @@ def test_a_chain_cut_short_is_found_only_with_its_digest(bench):
     assert failures(bench.location, expect=bench.digest) == [bench.digest[:12]]
 
 
-def key_pair(folder, name, passphrase=None):
-    key = Ed25519PrivateKey.generate()
-    lock = (
-        serialization.BestAvailableEncryption(passphrase)
-        if passphrase
-        else serialization.NoEncryption()
-    )
-    (folder / name).write_bytes(
-        key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, lock)
-    )
-    public = key.public_key().public_bytes(
-        serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
-    )
-    (folder / f"{name}.pub").write_bytes(public + b" a comment\n")
-    return folder / name, folder / f"{name}.pub"
-
-
 def test_signed_seals(bench, tmp_path):
     (ours, trusted), (theirs, unknown) = (
         key_pair(tmp_path, "ours", b"open"),
@@ -279,7 +260,9 @@ def test_a_ledger_of_format_1_opens_whole():
     """The fixture holds every type of event. It is never made again."""
     ledger = Ledger(FIXTURES / "format-1.db")
     assert set(verify(ledger, keys=[FIXTURES / "format-1.pub"]).column("result")) == {"ok"}
-    assert len(set(log(ledger, values=True).column("event"))) == 20
+    with closing(sqlite3.connect(FIXTURES / "format-1.db")) as connection:
+        assert connection.execute("SELECT count(DISTINCT type) FROM events").fetchone() == (24,)
+    assert len(set(log(ledger, values=True).column("event"))) == 21  # Three are bookkeeping.
     assert figures(series(ledger, "first", source="paint")) == {2000: 50, 2001: 100}
     assert figures(diff(ledger, "first", "second", source="coatings"), "latest") == {
         2000: 66,

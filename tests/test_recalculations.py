@@ -270,3 +270,16 @@ def test_units_that_do_not_convert_stay_apart(bench):
         "kt": Decimal("1.5"),
         "kt CO2 eq": 7,
     }
+
+
+def test_one_partys_parent_does_not_stand_for_anothers_children(bench):
+    bench.load(
+        """
+        country,code,gas,unit,2000
+        AT,1.A,NOx,kt,100
+        AT,1.A.1,NOx,kt,60
+        BE,1.A.1,NOx,kt,20
+        CH,Total,NOx,kt,3
+        """
+    )
+    assert figures(bench.series(by="gas", adds_up="party")) == {2000: 123}

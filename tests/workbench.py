@@ -7,6 +7,8 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 import revisions
 from ledger import ImportOptions, Ledger, Refusal
@@ -53,6 +55,23 @@ def figures(table, value="value", *keys):
 
 def near(value, expected, within="0.0006"):
     return abs(value - Decimal(expected)) <= Decimal(within)
+
+
+def key_pair(folder, name, passphrase=None):
+    key = Ed25519PrivateKey.generate()
+    lock = (
+        serialization.BestAvailableEncryption(passphrase)
+        if passphrase
+        else serialization.NoEncryption()
+    )
+    (folder / name).write_bytes(
+        key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, lock)
+    )
+    public = key.public_key().public_bytes(
+        serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
+    )
+    (folder / f"{name}.pub").write_bytes(public + b" a comment\n")
+    return folder / name, folder / f"{name}.pub"
 
 
 class Bench:
