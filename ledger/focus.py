@@ -40,6 +40,7 @@ def _around(history: History, submission: str, names: Collection[str], wanted: s
         side = part.inventory(submission)
         more = {each.name for each in upstream(side.state, subjects(side.state))}
         more |= {source.part_of for source in side.state.sources.values() if source.part_of}
+        more |= {old for old, new in side.state.renames.items() if new in wanted}
         if more <= wanted:
             # Another spelling, or a code above several sources, is looked for in the whole.
             return part if set(names) <= {*side.state.quantities, *side.source_ids} else history

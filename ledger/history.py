@@ -122,6 +122,8 @@ class History:
                 raise damaged(f"event {entry.stored.position}", "it does not fit those before it")
 
     def submission(self, name: str) -> Submission:
+        if not isinstance(name, str):
+            raise refuse(f"submission {name}", "its name must be text", f'Write "{name}"')
         if name not in self.submissions:
             remedy = (
                 suggest(name, self.submissions)

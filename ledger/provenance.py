@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 
 from ledger import events
 from ledger.chain import Entry, of_kind
@@ -25,6 +26,16 @@ class Origin:
     @property
     def number(self) -> int:
         return self.change.number
+
+
+def _fields(entry: Entry) -> Mapping[str, object]:
+    """What an event sets in a definition. One that removes it sets nothing."""
+    match entry.event:
+        case events.MethodChanged(method=method):
+            return {"method": method}
+        case events.SourceAdded(definition=whole) | events.QuantityAdded(definition=whole):
+            return dict(whole)
+    return getattr(entry.event, "fields", {})
 
 
 class Provenance:
@@ -60,14 +71,31 @@ class Provenance:
 
     def of_field(self, subject: Subject, field: str) -> Origin | None:
         """The last change that set a field of a definition, or added or removed the whole."""
-        for entry in self._definitions.get(subject, ()):
-            event = entry.event
-            partial: Mapping[str, object] | None = getattr(event, "fields", None)
-            if isinstance(event, events.MethodChanged):
-                partial = {"method": event.method}
-            if partial is None or field in partial:
-                return self._origin(entry)
-        return None
+        entry = self._setting(subject, field, None)
+        while entry and (former := self._former(entry)):
+            earlier = self._setting(former, field, entry.change)
+            if not earlier or _fields(earlier).get(field) != _fields(entry).get(field):
+                break
+            entry = earlier
+        return self._origin(entry) if entry else None
+
+    def _setting(self, subject: Subject, field: str, before: int | None) -> Entry | None:
+        entries = (e for e in self._definitions.get(subject, ()) if not before or e.change < before)
+        return next((e for e in entries if field in (own := _fields(e)) or not own), None)
+
+    def _former(self, entry: Entry) -> Subject | None:
+        """What a source was called, if it was added only by being renamed."""
+        renames = of_kind(self._others.get(entry.change, ()), events.SourcesRenamed)
+        names = (old for _, e in renames for old, new in e.entries.items() if new == entry.subject)
+        old = next(names, None) if entry.kind is events.SourceAdded else None
+        return Subject("source", old) if old else None
+
+    def changes_to(self, name: str) -> list[tuple[Origin, list[Entry]]]:
+        """The changes to a quantity, or to the imported cells, with their events, oldest first."""
+        own = [*self._cells.get(name, ()), *self._definitions.get(Subject("quantity", name), ())]
+        own.sort(key=lambda entry: entry.stored.position)
+        runs = (list(run) for _, run in groupby(own, lambda entry: entry.change))
+        return [(self._origin(run[0]), run) for run in runs]
 
     def of_declaration(self, kind: type[events.Event], key: str = "") -> Origin | None:
         for entries in self._others.values():

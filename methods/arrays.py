@@ -241,6 +241,11 @@ def constant(number: Decimal, years: Years, name: str) -> Array:
     return Array(name, (), Unit(), {(): dict.fromkeys(years, number)} if years else {})
 
 
+def lacks(value: Computed) -> bool:
+    """Whether a cell is only the absence of an input."""
+    return isinstance(value, Fault) and value.missing
+
+
 def overlaid(arrays: Sequence[Array], name: str) -> Array:
     """Each cell from the first array that has it."""
     top = arrays[0]
@@ -248,6 +253,7 @@ def overlaid(arrays: Sequence[Array], name: str) -> Array:
     for array in arrays:
         aligned = arranged(converted(array, top.unit, quoted(top.name)), top.dimensions)
         for labels, row in aligned.rows.items():
-            rows[labels] = {**row, **rows.get(labels, {})}
+            held = rows.get(labels, {})
+            rows[labels] = {**held, **row, **{y: v for y, v in held.items() if not lacks(v)}}
     marked = frozenset().union(*(array.reconstructed for array in arrays))
     return Array(name, top.dimensions, top.unit, rows, max(a.demand for a in arrays), marked)

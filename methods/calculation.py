@@ -63,6 +63,9 @@ class Evaluator:
             return reshape(first, self.mapping(node.operands[1].names[0], years), node.text)
         operands = [first, *[self.evaluate(operand, years) for operand in node.operands[1:]]]
         if node.kind == "first":
+            if len({frozenset(each.dimensions) for each in operands}) > 1:
+                cause = f"the parts of {quoted(node.text)} differ in their dimensions"
+                raise Invalid(cause, "Multiply inside it, as in first(use * own, use * default)")
             return arrays.overlaid(operands, node.text)
         _refuse_hundred(node, operands)
         return reduce(lambda a, b: arrays.operate(node.kind, a, b, node.text), operands)

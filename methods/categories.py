@@ -62,15 +62,15 @@ class Tree:
     def _lineage(self, source: str) -> list[Path]:
         """The identities above a source, nearest first, whether or not they are reported."""
         found: list[Path] = []
-        while True:
-            category = self.category(source)
-            if not category.parent or identity(category.parent) in found:
-                break
-            source = category.parent
-            found.append(identity(source))
-        own = code_path(source)
-        path = own or code_path(category.code) or ()
-        return found + [path[:size] for size in range(len(path) - bool(own), 0, -1)]
+        seen = set()
+        while source not in seen:
+            seen.add(source)
+            category, own = self.category(source), code_path(source)
+            path = own or code_path(category.code) or ()
+            found += [path[:size] for size in range(len(path) - bool(own), 0, -1)]
+            source = category.parent or source
+            found += [identity(source)] if category.parent else []
+        return list(dict.fromkeys(found))
 
     def ancestors(self, source: str) -> tuple[str, ...]:
         """The reported sources whose figures include this one."""

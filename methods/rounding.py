@@ -1,17 +1,28 @@
 """A number that knows how far rounding may have moved it, and carries that through a formula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
 from methods.values import ZERO, Value
 
+# Spreadsheets add in binary, and the last digits of their totals are noise.
+_NOISE = Decimal("1e-9")
 _UNBOUNDED = Decimal("1e400")
 
 
 def half_unit(number: Decimal) -> Decimal:
     """Half a unit of the last digit written."""
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
+
+
+def beyond_rounding(
+    whole: Sequence[tuple[Decimal, Decimal]], parts: Sequence[tuple[Decimal, Decimal]]
+) -> bool:
+    """Whether two sums differ by more than the digits written explain. A term has its factor."""
+    one, other = (sum((value * factor for value, factor in side), ZERO) for side in (whole, parts))
+    allowed = (half_unit(value) * factor for value, factor in (*whole, *parts) if value)
+    return abs(one - other) > abs(one) * _NOISE and abs(one - other) > sum(allowed)
 
 
 def margin(number: Decimal) -> Decimal:

@@ -61,6 +61,7 @@ def clean_unit(text: str) -> str:
     """One spelling for a unit: ordinary-width characters, single spaces, `CO2 eq`."""
     raised = re.sub(r"(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁻[¹²³]", r"^\g<0>", text)
     plain = unicodedata.normalize("NFKC", raised).replace("−", "-")
+    plain = re.sub(r"^\s*[×x]\s*(?=1)", "", plain)
     return " ".join(
         re.sub(rf"-?({_EQUIVALENT.pattern})", f" {EQUIVALENT}", plain, flags=re.I).split()
     )
@@ -110,6 +111,9 @@ def _product(tokens: list[str], text: str) -> Unit:
 
 def _term(token: str, text: str) -> Unit:
     if token[0].isdecimal():
+        if re.fullmatch(r"10(?:[2-9]|1[258])", token):
+            cause = f"the {token} in the unit {quoted(text)} may be a power of ten"
+            raise Invalid(cause, f"Write 10^{token[2:]}")
         if not (size := Fraction(token.replace(",", ""))):
             raise _malformed(text)
         return Unit(size)

@@ -21,6 +21,7 @@ from methods.formulas import Subject
 from methods.problems import counted, listed, quoted, refuse, suggest
 from methods.series import split_key
 from methods.values import exact, value_of
+from revisions.alignment import common_names
 from revisions.authorship import period_cell
 from revisions.inputs import label_text, setting_text
 from revisions.reasons import legend
@@ -126,6 +127,10 @@ class Focus:
                 if identity(each) not in set(map(identity, known))
             ):
                 raise refuse(quoted(name), "the ledger has never had it", suggest(name, known))
+            for own in common_names(sides):
+                former = [old for old, new in own.items() if identity(new) in self._identities]
+                self._sources += tuple(former)
+            self._identities = set(map(identity, self._sources))
 
     def has_key(self, key: str) -> bool:
         return not self._sources or identity(key.partition("\t")[0]) in self._identities

@@ -16,10 +16,13 @@ CAUSES = ("method", "factor", "activity", "coverage", "reported", "gwp")
 
 
 class Attribution:
-    """`sources` remembers which sources each cause was found in."""
+    """`sources` remembers which sources each cause was found in.
 
-    def __init__(self, comparison: Comparison) -> None:
-        self._comparison = comparison
+    With `by_aspect`, coverage that is due to a factor alone counts as the factor's.
+    """
+
+    def __init__(self, comparison: Comparison, *, by_aspect: bool = False) -> None:
+        self._comparison, self._by_aspect = comparison, by_aspect
         self._sides = comparison.previous, comparison.latest
         self._names = comparison.grouping.names
         self._splits: dict[tuple[str, str], Split] = {}
@@ -42,6 +45,8 @@ class Attribution:
             for year, shares in self._of_series(source, old, new, years):
                 for cause, share in shares.items():
                     if share:
+                        if cause == "coverage" and self._is_factors(old, new, year):
+                            cause = "factor"
                         totals[year][cause] += share
                         self.sources[cause].add(source)
         return {
@@ -49,6 +54,11 @@ class Attribution:
             for move in row.moves
             if move.difference is not None
         }
+
+    def _is_factors(self, old: Term | None, new: Term | None, year: str) -> bool:
+        if not (self._by_aspect and old and new and old.series.computed and new.series.computed):
+            return False
+        return self._split(old.series, new.series).covered_by_factor(dict(new.series.labels), year)
 
     def _pairs(self, row: Row) -> Iterator[tuple[str, Term | None, Term | None]]:
         sides: dict[tuple[str, object], tuple[list[Term], list[Term]]] = defaultdict(

@@ -159,7 +159,7 @@ class _Step:
             self._measure(Comparison(previous, latest, View(sources=present)))
 
     def _measure(self, comparison: Comparison) -> None:
-        attribution = Attribution(comparison)
+        attribution = Attribution(comparison, by_aspect=True)
         for row in comparison.rows():
             source, gas, *labels, unit = row.key
             computed = any(each.series.computed for terms in row.terms for each in terms)
@@ -176,7 +176,7 @@ class _Step:
                     )
 
     def _aspect(self, source: str, cause: str, computed: bool) -> str:
-        """Coverage has no row: it is the method's for a whole source, and else the data's."""
+        """Coverage has no row: it is the method's for a whole source, and else its input's."""
         if not all(estimated.get(source) for estimated in self._estimated):
             return "method"
         if cause != "coverage":

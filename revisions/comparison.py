@@ -47,7 +47,9 @@ class Comparison:
         old, new = self.previous.state.gwp, self.latest.state.gwp
         if old and new and old != new:
             notes.append(say("note.gwp_changed", lang, previous=old, latest=new))
-        return notes if self.years else [*notes, say("note.no_common", lang)]
+        return (
+            notes if self.years or not any(self._years) else [*notes, say("note.no_common", lang)]
+        )
 
     def rows(self, *, everything: bool = False) -> Iterator[Row]:
         """The rows that moved; with `everything`, also unchanged cells and one side's years."""

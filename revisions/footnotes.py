@@ -48,7 +48,7 @@ def not_estimated_notes(side: Inventory, chosen: Collection[str] | None, lang: s
     names = [
         name
         for name, source in side.state.sources.items()
-        if not source.method and (chosen is None or name in chosen)
+        if not source.method and (chosen is None or name in chosen) and not side.computed([name])
     ]
     return (
         [say("note.not_estimated", lang, name=side.name, sources=joined(names, lang))]

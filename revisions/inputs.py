@@ -6,8 +6,9 @@ from typing import Any
 
 from ledger.history import History
 from ledger.inventory import Inventory
+from ledger.provenance import Origin
 from methods.categories import natural
-from methods.definitions import Quantity, Source
+from methods.definitions import Quantity, Source, key_of
 from methods.dependencies import definition, subjects, upstream
 from methods.formulas import Subject, parse_formula
 from methods.periods import ALWAYS, spans
@@ -103,13 +104,9 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
     for source in sorted(
         (each for each in edits if edits[each] and (chosen is None or each in chosen)), key=natural
     ):
-        origins = between.of_cause(source, "reported")
-        why = (numbers_of(origins), reason_text(origins, lang))
-        rows += [
-            (source, "", "reported", *_value_cells(e), "published", *why)
-            for e in edits[source]
-            if view.admits(dict(e.labels))
-        ]
+        for edit in (each for each in edits[source] if view.admits(dict(each.labels))):
+            why = _why(between.of_reported(source, edit.labels, edit.years), lang)
+            rows.append((source, "", "reported", *_value_cells(edit), "published", *why))
     if previous.state.gwp != latest.state.gwp:
         origins = between.of_cause("", "gwp")
         rows.append(
@@ -126,8 +123,7 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
                 "",
                 "changed",
                 "published",
-                numbers_of(origins),
-                reason_text(origins, lang),
+                *_why(origins, lang),
             )
         )
     title = say("title.inputs", lang, previous=previous.name, latest=latest.name)
@@ -170,6 +166,10 @@ def side_by_side(table: Table) -> Table:
         table.title,
         lang=table.lang,
     )
+
+
+def _why(origins: list[Origin], lang: str) -> tuple[str, str]:
+    return numbers_of(origins), reason_text(origins, lang)
 
 
 def _value_cells(edit: Edit) -> tuple[Cell, ...]:
@@ -215,6 +215,7 @@ def _subject_rows(
                 "",
                 status,
                 "published",
+                *_why(between.of_field(subject, field), view.lang),
             )
         )
     years = view.within(year for year in sides[1].years if year in sides[0].years)
@@ -228,14 +229,8 @@ def _subject_rows(
                     sides, (old, new), (edit.previous, edit.latest), strict=True
                 )
             )
-            cells.append((*_value_cells(edit), basis_of(any(doubtful))))
-    if cells:
-        origins = (
-            between.of_cause(subject.name, "method")
-            if subject.kind == "source"
-            else between.of_inputs([subject])
-        )
-        why = (numbers_of(origins), reason_text(origins, view.lang))
-        yield from (
-            (subject.name * (subject.kind == "quantity"), aspect, *row, *why) for row in cells
-        )
+            own, given = new or old, dict(edit.labels)
+            key = key_of(tuple(given.get(name, "") for name in getattr(own, "dimensions", ())))
+            why = _why(between.of_values(subject.name, key, edit.years), view.lang)
+            cells.append((*_value_cells(edit), basis_of(any(doubtful)), *why))
+    yield from ((subject.name * (subject.kind == "quantity"), aspect, *row) for row in cells)

@@ -1,6 +1,6 @@
 """One source computed with some parts from one submission and the rest from another."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
@@ -32,6 +32,14 @@ def named_in(source: Source, years: Years) -> tuple[Subject, ...]:
     return named_by(dict.fromkeys(by_year(source.method, years).values()))
 
 
+def _optional(source: Source) -> Iterator[Subject]:
+    """Inputs with a fallback in first(). A value that one of them gains covers nothing new."""
+    for node in (each for text in source.method.values() for each in parse_formula(text).walk()):
+        if node.kind == "first":
+            *preferred, last = ({part.subject for part in each.walk()} for each in node.operands)
+            yield from filter(None, set[Subject | None]().union(*preferred) - last)
+
+
 def holds_labels(side: Inventory, subject: Subject) -> bool:
     return subject.kind == "quantity" and bool(side.state.quantities[subject.name].gives)
 
@@ -61,6 +69,7 @@ class Split:
         self._sources = [side.state.sources[name] for side, name in zip(sides, names, strict=True)]
         self._named = [named_in(source, years) for source in self._sources]
         self._pairs: dict[tuple[Subject, Years], tuple[Array, Array]] = {}
+        self._optional = {each for source in self._sources for each in _optional(source)}
         self._cut = False
         old, new = (
             side.calculator.value(Subject("source", n), side.years)
@@ -113,7 +122,7 @@ class Split:
             old, new = (side.calculator.value(subject, years) for side in self._sides)
             if set(old.dimensions) == set(new.dimensions):
                 old = arranged(old, new.dimensions)
-                if not _same_cells(old, new):
+                if subject not in self._optional and not _same_cells(old, new):
                     self._cut, lend = True, aspect_of(self._sides[1], subject) == "factor"
                     old, new = _common(old, new, lend), _common(new, old, lend)
             self._pairs[subject, years] = old, new
@@ -166,6 +175,16 @@ class Split:
         key = tuple(labels.get(name, "") for name in self._new.dimensions)
         return [world.rows.get(key, {}) for world in self._worlds]
 
+    def covered_by_factor(self, labels: Mapping[str, str], year: str) -> bool:
+        """Whether it is a factor, and no other input, that has a number on one side only."""
+        aspects = set()
+        for subject in set(self._named[0]) & set(self._named[1]):
+            if not holds_labels(self._sides[1], subject):
+                arrays = [side.calculator.value(subject, self._years) for side in self._sides]
+                if _numbered(arrays[0], labels, year) != _numbered(arrays[1], labels, year):
+                    aspects.add(aspect_of(self._sides[1], subject))
+        return aspects == {"factor"}
+
     def shares(self, rows: list[ArrayRow], year: str, previous: Decimal, latest: Decimal) -> Shares:
         """The causes of one cell's difference, with both figures in the latest's unit."""
         cells = [row.get(year) for row in rows]
@@ -182,6 +201,16 @@ class Split:
             )
             shares["coverage"] = gained - lost
         return shares
+
+
+def _numbered(array: Array, labels: Mapping[str, str], year: str) -> set[Labels]:
+    pairs = list(enumerate(array.dimensions))
+    return {
+        key
+        for key, row in array.rows.items()
+        if isinstance(row.get(year), Decimal)
+        and all(labels.get(name, key[index]) == key[index] for index, name in pairs)
+    }
 
 
 def _same_cells(old: Array, new: Array) -> bool:

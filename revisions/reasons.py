@@ -1,31 +1,34 @@
 """The recorded changes that stand between two submissions, and which of them moved what."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 from ledger import events
-from ledger.differences import changed, changed_fields
+from ledger.differences import changed_fields
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
-from methods.definitions import Cells, in_language
+from ledger.state import State
+from methods.definitions import in_language
 from methods.dependencies import definition, upstream
 from methods.formulas import Subject
 from methods.periods import Years, covers
+from methods.series import Pairs, split_key
 from revisions.alignment import common_names
 from revisions.mixing import aspect_of, named_in
-from revisions.words import say, sentence
+from revisions.movers import Holding, differing, movers
+from revisions.words import paragraph, say, sentence
 
 # Fields of a definition that can move a figure.
-CALCULATING = (
+_CALCULATING = (
     "method",
     "gas",
     "memo",
     "part_of",
     "formula",
     "fill",
-    "unit",
     "dimensions",
     "role",
     "gives",
@@ -34,9 +37,7 @@ CALCULATING = (
 
 def reason_text(origins: Iterable[Origin], lang: str, most: int = 3) -> str:
     reasons = list(dict.fromkeys(sentence(in_language(origin.reason, lang)) for origin in origins))
-    return ("" if lang == "ja" else " ").join(
-        [*reasons[:most], *(["..."] if len(reasons) > most else [])]
-    )
+    return paragraph([*reasons[:most], *(["..."] if len(reasons) > most else [])])
 
 
 def numbers_of(origins: Iterable[Origin]) -> str:
@@ -69,112 +70,170 @@ def _distinct(origins: Iterable[Origin | None]) -> list[Origin]:
     return sorted(found.values(), key=lambda each: each.number)
 
 
+class Touch(NamedTuple):
+    """A change that moved a cell. `covering` is whether only one side has a number there."""
+
+    key: str
+    period: str
+    origin: Origin
+    covering: bool
+
+
 class Between:
-    """A change that was undone or overwritten before the submission was made is behind nothing."""
+    """Each submission between two names the last of its changes to move a value.
+
+    A change that was undone or overwritten before its submission was made is behind nothing.
+    """
 
     def __init__(
         self, history: History, previous: Inventory, latest: Inventory, years: Years
     ) -> None:
         self._history, self._sides, self._years = history, (previous, latest), years
-        self._covered = frozenset(years)
+        self._touches: dict[str, list[Touch]] = {}
+        self._by_key: dict[str, dict[str, list[Touch]]] = {}
 
     @cached_property
-    def provenance(self) -> Provenance:
-        first, second = (
-            {each.name for each in self._history.ancestry(side.name)} for side in self._sides
-        )
-        return Provenance(
-            self._history,
-            [entry for name in first ^ second for entry in self._history.entries(name)],
-        )
+    def _steps(self) -> list[tuple[State, State, Provenance]]:
+        """The state before and after each submission that only one side descends from."""
+        history = self._history
+        first, second = (set(history.ancestry(side.name)) for side in self._sides)
+        return [
+            (
+                history.state(s.base),
+                history.state(s.name),
+                Provenance(history, history.entries(s.name)),
+            )
+            for s in sorted(first ^ second, key=lambda each: each.opened)
+        ]
 
     @cached_property
     def _own_names(self) -> list[dict[str, str]]:
         return [{new: old for old, new in names.items()} for names in common_names(self._sides)]
 
-    def _of_cells(
-        self, name: str, old: Cells, new: Cells
-    ) -> Iterator[tuple[str, bool, Origin | None]]:
-        """For each cell that differs: its key, whether it is of a common year, and its change."""
-        for key, before, after in changed(old, new):
-            for period, _, _ in changed(before or {}, after or {}):
-                common = period in self._covered or (
-                    not period.isdecimal() and any(covers(period, y) for y in self._years)
-                )
-                yield key, common, self.provenance.of_cell(name, key, period)
+    def _of_cells(self, name: str) -> list[Touch]:
+        if name not in self._touches:
+            old, new = (Holding.of(side.state, name) for side in self._sides)
+            spots = differing(old, new)
+            self._touches[name] = [
+                Touch(*spot, origin, type(old.at(*spot)) is not type(new.at(*spot)))
+                for start, _, provenance in (self._steps if spots else ())
+                for spot, origin in movers(start, provenance.changes_to(name), name, spots)
+            ]
+        return self._touches[name]
 
-    def _of_definition(self, subject: Subject) -> list[Origin | None]:
-        old, new = (definition(side.state, subject) for side in self._sides)
-        fields = (
-            changed_fields(old, new) if old and new else ("method", "unit") if old or new else ()
+    def _of_definition(self, subject: Subject) -> list[Origin]:
+        def moving(*states: State) -> set[str]:
+            old, new = (definition(state, subject) for state in states)
+            if old and new:
+                return set(changed_fields(old, new))
+            return {"method" if subject.kind == "source" else "formula"} if old or new else set()
+
+        fields = moving(*(side.state for side in self._sides)).intersection(_CALCULATING)
+        return _distinct(
+            provenance.of_field(subject, field)
+            for before, after, provenance in (self._steps if fields else ())
+            for field in fields & moving(before, after)
         )
-        moving = [
-            f for f in fields if f in CALCULATING and (f != "unit" or subject.kind == "quantity")
-        ]
-        return [self.provenance.of_field(subject, field) for field in moving]
 
-    def of_inputs(self, subjects: Iterable[Subject]) -> list[Origin]:
-        """Behind some inputs and all they rest on. New years count only if nothing else does."""
-        near: list[Origin | None] = []
-        far: list[Origin | None] = []
+    def of_field(self, subject: Subject, field: str) -> list[Origin]:
+        """The changes to any field, even one that moves no figure."""
+        return _distinct(provenance.of_field(subject, field) for _, _, provenance in self._steps)
+
+    def _of_declaration(self, kind: type[events.Event], key: str = "") -> list[Origin]:
+        return _distinct(provenance.of_declaration(kind, key) for _, _, provenance in self._steps)
+
+    def of_values(self, name: str, key: str, years: Years) -> list[Origin]:
+        """Behind one series of a quantity, or failing that behind the quantity."""
+        if name not in self._by_key:
+            self._by_key[name] = defaultdict(list)
+            for each in self._of_cells(name):
+                self._by_key[name][each.key].append(each)
+        own = self._by_key[name][key]
+        found = _within(own, years) or _within(own, self._years)
+        return _distinct(e.origin for e in found) or self._of_inputs(
+            [Subject("quantity", name)], years
+        )
+
+    def _of_inputs(
+        self, subjects: Iterable[Subject], years: Years, covering: bool = False
+    ) -> list[Origin]:
+        """Behind some inputs and all they rest on. Other years count only if nothing else does."""
+        defining: list[Origin] = []
+        near: list[Touch] = []
+        far: list[Touch] = []
         # What only the previous side rested on fell away by a change to what is still there.
-        for subject in upstream(self._sides[1].state, subjects):
-            near += self._of_definition(subject)
+        for subject in upstream(state := self._sides[1].state, subjects):
+            defining += self._of_definition(subject)
             if subject.kind == "quantity":
-                old, new = (side.state.cells.get(subject.name, {}) for side in self._sides)
-                for _, common, origin in self._of_cells(subject.name, old, new):
-                    (near if common else far).append(origin)
-        return _distinct(near) or _distinct(far)
+                far += (own := self._of_cells(subject.name))
+                filled = getattr(state.quantities.get(subject.name), "fill", ())
+                near += _within(own, self._years if filled else years)
+        near = [each for each in near if covering and each.covering] or near
+        return _distinct([*defining, *(e.origin for e in near)]) or _distinct(e.origin for e in far)
 
     @cached_property
-    def _of_reported(self) -> dict[str, list[Origin]]:
-        found: dict[str, dict[int, Origin]] = defaultdict(dict)
-        for key, common, origin in self._of_cells(
-            REPORTED, *(side.state.reported for side in self._sides)
-        ):
-            if common and origin:
-                found[key.partition("\t")[0]][origin.number] = origin
-        return {source: list(origins.values()) for source, origins in found.items()}
+    def _imported(self) -> dict[str, dict[Pairs, list[Touch]]]:
+        """By source, and then by the gas and the labels."""
+        found: dict[str, dict[Pairs, list[Touch]]] = defaultdict(lambda: defaultdict(list))
+        for each in self._of_cells(REPORTED):
+            source, gas, _, labels = split_key(each.key)
+            found[source][("gas", gas), *labels].append(each)
+        return found
 
-    def of_cause(self, source: str, cause: str, *, as_row: bool = False) -> list[Origin]:
-        """The changes behind one cause in one source.
+    def of_reported(self, source: str, labels: Pairs, years: Years) -> list[Origin]:
+        """Behind one imported series."""
+        names = {own.get(source, source) for own in self._own_names}
+        own = (each for name in names for each in self._imported[name].get(labels, ()))
+        return _distinct(each.origin for each in _within(own, years))
+
+    def of_cause(
+        self, source: str, cause: str, years: Years = (), *, as_row: bool = False
+    ) -> list[Origin]:
+        """The changes behind one cause in one source, in some years or in all.
 
         An input that only one equation names is the method's as a cause, but `as_row` of a
         change log it stands with the others of its role.
         """
-        names = [own.get(source, source) for own in self._own_names]
         if cause == "gwp":
-            return _distinct([self.provenance.of_declaration(events.GwpChosen)])
+            return self._of_declaration(events.GwpChosen)
+        names, years = [own.get(source, source) for own in self._own_names], years or self._years
         defined = [
             side.state.sources.get(name) for side, name in zip(self._sides, names, strict=True)
         ]
-        imported = [origin for name in names for origin in self._of_reported.get(name, ())]
+        rows = (own for name in set(names) for own in self._imported[name].values())
+        touches = _within((each for own in rows for each in own), years)
+        covering = cause == "coverage"
+        imported = [e.origin for e in touches if as_row or e.covering == covering]
         own = _distinct(
             each for name in set(names) for each in self._of_definition(Subject("source", name))
         )
         inputs: dict[str, list[Subject]] = defaultdict(list)
-        named = [named_in(found, self._years) if found else () for found in defined]
+        named = [named_in(found, years) if found else () for found in defined]
         for side, subjects in zip(self._sides, named, strict=True):
             for subject in subjects:
                 shared = as_row or all(subject in each for each in named)
                 inputs[aspect_of(side, subject) if shared else "method"].append(subject)
+
+        def behind(*aspects: str) -> list[Origin]:
+            return self._of_inputs((s for a in aspects for s in inputs[a]), years, covering)
+
         if cause == "method":
-            return _distinct([*own, *self.of_inputs(inputs["method"])]) or self.of_inputs(
-                each for group in inputs.values() for each in group
-            )
-        if (
-            cause == "coverage"
-            and any(defined)
-            and not all(each and each.method for each in defined)
-        ):
+            return _distinct([*own, *behind("method")]) or behind(*list(inputs))
+        if not covering:
+            return _distinct([*behind(cause), *(imported if cause == "reported" else ())]) or own
+        if any(defined) and not all(each and each.method for each in defined):
             return own
-        if cause == "coverage":
-            found_here = _distinct(
-                [*imported, *self.of_inputs(inputs["activity"] + inputs["reported"])]
-            )
-            declared = self.provenance.of_declaration(events.CategoriesDeclared, source)
-            return found_here or self.of_inputs(inputs["factor"]) or own or _distinct([declared])
         return (
-            _distinct([*self.of_inputs(inputs[cause]), *(imported if cause == "reported" else ())])
+            _distinct([*imported, *behind("activity", "reported", "factor")])
             or own
+            or self._of_declaration(events.CategoriesDeclared, source)
         )
+
+
+def _within(touches: Iterable[Touch], years: Years) -> list[Touch]:
+    return [
+        each
+        for each in touches
+        if each.period in years
+        or (not each.period.isdecimal() and any(covers(each.period, year) for year in years))
+    ]

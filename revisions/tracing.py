@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
-from methods.arrays import Array, Filled
+from methods.arrays import Array, Filled, lacks
 from methods.definitions import Labels, Quantity, Source, key_of
 from methods.dependencies import definition
 from methods.formulas import Node, Subject, parse_formula
@@ -226,9 +226,12 @@ class Tracer:
             having = (
                 each
                 for each in node.operands
-                if _matching(calculator.evaluate(each, (year,)), year, bound)
+                if any(
+                    not lacks(value)
+                    for _, value in _matching(calculator.evaluate(each, (year,)), year, bound)
+                )
             )
-            yield from self._node(next(having), bound, year, depth)
+            yield from self._node(next(having, node.operands[-1]), bound, year, depth)
         else:
             free = {
                 name: label

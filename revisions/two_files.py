@@ -1,16 +1,19 @@
 """Two files compared in a ledger that is thrown away."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ledger import ImportOptions, Ledger
+from ledger import ImportOptions, Ledger, Refusal
 from ledger.backends import MEMORY
 from ledger.files import PathLike
 from ledger.intake.tables import printable
 from revisions.recalculation import diff
 from revisions.table import Table
 
+# These options shape the result here, so those that describe the files have longer names.
+_FOR_FILES = re.compile(r"--(?=(?:unit|source|year)\b)")
 _FOR_REPORT = ("source", "where", "unit", "without", "adds_up", "totals", "lang")
 # The earlier file may lack what these name. The later one's declarations hold for both.
 _LATER_ONLY: dict[str, object] = {"rename": {}, "adds_up": (), "totals": {}}
@@ -41,7 +44,13 @@ def compare(
         written = printable(Path(file).name)
         reason = {"en": f"As given in {written}", "ja": f"{written} の記載による"}
         ledger.open(name, base=base)
-        notes += ledger.import_table(file, name, reason=reason, options=chosen).notes[:-1]
+        try:
+            notes += ledger.import_table(file, name, reason=reason, options=chosen).notes[:-1]
+        except Refusal as refusal:
+            found = (
+                replace(p, remedy=_FOR_FILES.sub("--file-", p.remedy)) for p in refusal.problems
+            )
+            raise Refusal(*found) from None
         ledger.seal(name)
     view["inputs"] = view.get("inputs") or bool(options.into)
     table = diff(ledger, previous, latest, **view)

@@ -10,6 +10,7 @@ from methods.formulas import Subject
 from methods.periods import Years, spans
 from methods.problems import Invalid
 from methods.reshaping import LabelMap
+from revisions.alignment import common_names
 from revisions.mixing import aspect_of
 from revisions.words import joined, say, term
 
@@ -22,6 +23,10 @@ class WhatIf(Inventory):
         super().__init__(own.name, own.state, tuple(years))
         self.notes: dict[str, None] = {}
         self.calculator = _Borrowing(own, donors, self.notes, lang)
+        if dropped := [year for year in own.years if year not in years]:
+            self.notes[
+                say("note.not_covered", lang, name=donors["activity"].name, what=spans(dropped))
+            ] = None
         lent = [
             say("title.borrowed", lang, what=term("cause", a, lang), name=d.name)
             for a, d in donors.items()
@@ -62,7 +67,9 @@ class _Borrowing(Calculator):
     def work_out(self, subject: Subject, years: Years) -> Array:
         if subject.kind == "source":
             lender = self._donors.get("method", self._own)
-            source = lender.state.sources.get(subject.name)
+            theirs, ours = common_names([lender, self._own])
+            name = ours.get(subject.name, subject.name)
+            source = lender.state.sources.get(next((k for k in theirs if theirs[k] == name), name))
             if not (source and source.method) and subject.name in self.model.sources:
                 if lender is not self._own:
                     self._note(subject.name, lender)
@@ -71,7 +78,15 @@ class _Borrowing(Calculator):
             unit = self.model.sources.get(subject.name, source).unit
             return self.emissions(subject.name, source.model_copy(update={"unit": unit}), years)
         first, *others = self._holders(subject)
+        if first is self._own and first.state.quantities[subject.name].formula:
+            return super().work_out(subject, years)  # What it is derived from may be borrowed.
         array = first.calculator.value(subject, years)
+        if self._own in others and aspect_of(first, subject) != "factor":
+            own = self._own.calculator.value(subject, years)
+            lost = [key for key in own.rows if key not in array.rows]
+            if lost and own.dimensions == array.dimensions:
+                what = f"{subject.name} [{joined([' '.join(key) for key in lost], self._lang)}]"
+                self._notes[say("note.not_covered", self._lang, name=first.name, what=what)] = None
         for other in others if aspect_of(first, subject) == "factor" else ():
             try:
                 wider = overlaid([array, other.calculator.value(subject, years)], subject.name)

@@ -1,6 +1,7 @@
 """The words of tables and reports, from words.toml: each entry is English, then Japanese."""
 
 import tomllib
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -55,3 +56,8 @@ def sentence(text: str) -> str:
     if not text or text[-1] in ".。!?！？":
         return text
     return text + ("." if text[-1].isascii() else "。")
+
+
+def paragraph(sentences: Iterable[str]) -> str:
+    """A space follows each sentence, unless it ends as Japanese does."""
+    return "".join(each + " " * (each[-1] not in "。！？") for each in sentences if each).rstrip()

@@ -185,3 +185,30 @@ def test_values_keep_the_digits_typed(bench):
     digits = "0.1234567890123456789012345678901234567890"
     bench.apply(BASIC.replace("2000 = 100, 2001 = 200", f"2000 = 1.10, 2001 = {digits}"))
     assert list(map(str, bench.series(quantity="use").column("value"))) == ["1.10", digits]
+
+
+def test_an_equation_for_some_years_leaves_the_others(bench):
+    bench.apply(BASIC)
+    later = '[source.paint]\nmethod = { "2001-" = "use * rate / 4" }'
+    bench.apply(later)
+    assert figures(bench.series()) == {2000: 50, 2001: 25}
+    assert bench.apply(later).change is None
+    bench.apply('[source.paint]\nmethod = { 2000 = "not-estimated" }')
+    assert figures(bench.series()) == {2001: 25}
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [
+        ("[activity.rate]\nvalue = 600", "rate is recorded as factor"),
+        ('[activity.use]\nformula = { "2001-" = "rate * 2" }', "does not cover 2000"),
+    ],
+)
+def test_slips_that_would_change_more_than_they_say(bench, slip, said):
+    bench.apply(BASIC)
+    assert said in bench.refused(bench.apply, slip)
+
+
+def test_a_misspelt_quantity_is_pointed_out(bench):
+    bench.apply(BASIC)
+    assert "Is rate meant?" in bench.apply('[factor.Rate]\nunit = "%"\nvalue = 1').notes[0]

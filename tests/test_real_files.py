@@ -151,6 +151,17 @@ def test_japans_stacked_tables(bench):
         )
 
 
+@pytest.mark.parametrize("sheet", ["6.CH4", "7.N2O"])
+@pytest.mark.parametrize("edition", ["2022_gioweb_ver1.1", "2025_gioweb_1.0_mod"])
+def test_japans_outlines_add_up_to_their_own_totals(bench, sheet, edition):
+    bench.load(real(f"japan/L5-7gas_{edition}.xlsx"), sheets=(sheet,), table=1)
+    printed = figures(bench.series(source="合計"))
+    assert len(printed) > 30 and not bench.check("total").column("severity").count("error")
+    assert all(
+        near(value, printed[year]) for year, value in figures(bench.series(by="gas")).items()
+    )
+
+
 def test_japanese_statistics_as_activity_data(bench):
     bench.load(real("japan/FEH_00200524_210412225130.csv"), into="people")
     assert figures(

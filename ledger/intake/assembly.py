@@ -113,7 +113,9 @@ class Assembler:
                 f"the unit {quoted(unit)} does not convert to "
                 f"{quoted(target)}, which the series has"
             )
-            raise Invalid(cause, "Correct the unit, or keep one kind of row with --only unit=UNIT")
+            raise Invalid(
+                cause, "Correct the unit, or import one kind of row at a time with --only unit=UNIT"
+            )
         periods, found = self.periods(line.spots), self.subjects.setdefault(subject, Assembled())
         row = dict(zip(periods, line.cells, strict=True))
         simple = self.mark == "." and factor == ONE and not self._missing and key not in found.rows

@@ -1,6 +1,7 @@
-"""What calamine does not tell: which cells are percentages, errors or uncalculated formulas.
+"""What calamine does not tell: which cells are percentages, errors or uncalculated formulas,
+and which are indented or end a number with a raised digit.
 
-It reads the last two as empty, which would remove a value without a word, and 75 % as 0.75.
+It reads errors as empty, which would remove a value without a word, 75 % as 0.75, and 10³ as 103.
 """
 
 import io
@@ -14,7 +15,8 @@ from ledger.intake.addresses import column_of
 from ledger.intake.grids import MOST_CELLS
 from methods.problems import Invalid, quoted
 
-PERCENT = "%"
+PERCENT, INDENT, RAISED = "%", " ", "^"  # A mark of RAISED is followed by the text as it looks.
+_SMALL = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _UNCALCULATED = "#formula without a result"
 Marks = dict[tuple[int, int], str]
 
@@ -38,6 +40,26 @@ def _check_size(sheet: str, rows: int, columns: int) -> None:
         raise Invalid(cause, "Delete stray cells far from the table")
 
 
+def _with_raised(item: ElementTree.Element) -> str:
+    """The text of a string in which a raised digit follows another digit, or else nothing."""
+    plain = shown = ""
+    for run in item.iterfind("{*}r"):
+        text = run.findtext("{*}t") or ""
+        raised = run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None
+        shown += text.translate(_SMALL) if raised and plain[-1:].isdecimal() else text
+        plain += text
+    return shown if shown != plain else ""
+
+
+def _raised_inline(xml: bytes) -> Marks:
+    found: Marks = {}
+    for cell in ElementTree.fromstring(xml).iterfind(".//{*}c") if b"superscript" in xml else ():
+        spot = re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", ""))
+        if spot and (text := "".join(map(_with_raised, cell.iterfind("{*}is")))):
+            found[int(spot[2]) - 1, column_of(spot[1])] = RAISED + text
+    return found
+
+
 def _xlsx(archive: ZipFile) -> Callable[[str], Marks]:
     def part(name: str) -> ElementTree.Element:
         found = name in archive.namelist()
@@ -57,7 +79,7 @@ def _xlsx(archive: ZipFile) -> Callable[[str], Marks]:
         "10",
         *(f.get("numFmtId") for f in custom if _is_percent(f.get("formatCode", ""))),
     }
-    formats = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    formats = list(enumerate(styles.iterfind("{*}cellXfs/{*}xf")))
     percent_styles = "|".join(
         str(index) for index, each in formats if each.get("numFmtId") in percent
     )
@@ -66,6 +88,21 @@ def _xlsx(archive: ZipFile) -> Callable[[str], Marks]:
         rb"f>\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>": _UNCALCULATED,
         f' s="(?:{percent_styles or "none"})"'.encode(): PERCENT,
     }
+    indented: dict[int, list[str]] = {}
+    for index, each in formats:
+        for alignment in each.iterfind("{*}alignment[@indent]"):
+            indented.setdefault(int(alignment.get("indent", 0)), []).append(str(index))
+    for depth, own in indented.items():
+        patterns |= {f' s="(?:{"|".join(own)})"'.encode(): INDENT * 2 * depth} if depth else {}
+    shared = "xl/sharedStrings.xml"
+    strings = (
+        part(shared)
+        if shared in archive.namelist() and b"superscript" in archive.read(shared)
+        else ()
+    )
+    for index, item in enumerate(strings):
+        if text := _with_raised(item):
+            patterns[rb' t="s"[^>]*><(?:\w+:)?v>%d<' % index] = RAISED + text
 
     def marks(sheet: str) -> Marks:
         xml = archive.read(
@@ -80,7 +117,7 @@ def _xlsx(archive: ZipFile) -> Callable[[str], Marks]:
         _check_size(
             sheet, max(rows, default=0), max((column_of(c.decode()) for c in far), default=25) + 1
         )
-        found: Marks = {}
+        found = _raised_inline(xml)
         for pattern, mark in patterns.items():
             for hit in re.finditer(pattern, xml):
                 start = xml.rfind(b"c ", 0, hit.end())

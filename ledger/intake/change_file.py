@@ -12,6 +12,7 @@ from ledger.intake import definition_fields as fields
 from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
 from ledger.intake.inline_values import Entries, inline_values
 from ledger.intake.options import ImportOptions
+from ledger.intake.quantity_rules import check_fit, likely_slips, revised_cells, still_held
 from ledger.intake.tables import printable, read_table
 from ledger.intake.toml import read_toml, validation_problems
 from ledger.recording import KeptFile, Proposal, Why, text_from, why_from
@@ -25,14 +26,11 @@ from methods.definitions import (
     Record,
     Source,
     Text,
-    labels_of,
 )
 from methods.dependencies import formulas
 from methods.formulas import Subject, conversion_numbers
 from methods.gases import gwp_set
-from methods.periods import overwrite
-from methods.problems import Invalid, Problem, Refusal, listed, located, quoted, suggest
-from methods.units import conversion
+from methods.problems import Invalid, Problem, Refusal, located, quoted, suggest
 
 _ROLES = ("activity", "factor", "emission", "printed")
 _TOP = ("reason", "kind", "references", "gwp", "rename", "source", *_ROLES, "dimension", "category")
@@ -102,6 +100,7 @@ class _Reader:
         state = replace(
             self.state, sources=self.sources, quantities=self.quantities, cells=self.cells
         )
+        self.notes += likely_slips(self.state, state)
         return Proposal(
             state,
             why,
@@ -152,23 +151,25 @@ class _Reader:
         for name in [each for each in given if each in readers]:
             with located(f"{place} {name}", self.problems):
                 merged[name] = readers[name](given[name])
+                if name in ("method", "formula"):
+                    merged[name] = fields.laid_over(base.get(name, {}), merged[name])
         try:
-            definition = kind.model_validate(merged)
+            found = kind.model_validate(merged)
         except ValidationError as error:
-            found = validation_problems(error, place, readers)
+            problems = validation_problems(error, place, readers)
             raise Refusal(
-                *(p for p in found if p.cause.removeprefix("it has no ") not in given)
+                *(p for p in problems if p.cause.removeprefix("it has no ") not in given)
             ) from None
         if len(self.problems) > before:
             raise Refusal()
-        if isinstance(definition, Source | Quantity):
+        if isinstance(found, Source | Quantity):
             self.notes += [
                 f"{place}: '{formula}' holds the number {number}. Units "
                 "convert by themselves; check that this is meant."
-                for formula in formulas(definition)
+                for formula in formulas(found)
                 for number in conversion_numbers(formula)[:1]
             ]
-        return definition
+        return found
 
     def _source(self, kind: str, written: str, given: dict[str, Any], place: str) -> None:
         name = fields.source_id(written)
@@ -208,9 +209,14 @@ class _Reader:
         if len(forms := [each for each in (*_VALUES, "formula") if each in given]) > 1:
             raise Invalid(f"it has both {forms[0]} and {forms[1]}", "Keep one of them")
         old = self.quantities.get(name)
-        base = dict(old or ()) | {"role": role}
+        base, replacing = dict(old or ()) | {"role": role}, fields.flag(given.get("replace", False))
+        if old and old.role != role and not replacing:
+            remedy = f"Write [{old.role}.{name}], or add replace = true and give its values again"
+            raise Invalid(f"{name} is recorded as {old.role}, not as {role}", remedy)
         if forms and bool(base.get("formula")) != ("formula" in given):
             base |= {"formula": {}, "fill": (), "dimensions": ()}
+        elif forms and replacing:
+            base |= {"formula": {}}
         if "source" in given:
             source = self.sources.get(fields.word(given["source"]))
             given["of"] = f"emissions({fields.word(given['source'])!r})"
@@ -218,32 +224,11 @@ class _Reader:
         if "gives" in given:
             base.setdefault("unit", "1")
         quantity = self._definition(Quantity, base, given, fields.QUANTITY_FIELDS, place)
-        held = (
-            {}
-            if quantity.formula or fields.flag(given.get("replace", False))
-            else self.cells.get(name, {})
-        )
-        if old and (old.dimensions, bool(old.gives)) != (quantity.dimensions, bool(quantity.gives)):
-            if held and not forms:
-                raise Invalid(
-                    "its dimensions change, but its values are not given again", "Give them all"
-                )
-            held = {}
-        entries = (
-            self._values(name, quantity, given, held, place)
-            if forms and not quantity.formula
-            else {}
-        )
-        cells = _overwritten(held, entries)
-        if old and conversion(old.unit, quantity.unit) != 1 and _overwritten({}, entries) != cells:
-            cause = (
-                f"its unit changes from {old.unit} to {quantity.unit}, "
-                "but not all its values are given again"
-            )
-            raise Invalid(
-                cause, "Give them all in the new unit, or add replace = true to drop the rest"
-            )
-        _check_fit(quantity, cells)
+        held = {} if replacing else still_held(old, quantity, self.cells.get(name, {}), bool(forms))
+        valued = forms and not quantity.formula
+        entries = self._values(name, quantity, given, held, place) if valued else {}
+        cells = revised_cells(old, quantity, held, entries)
+        check_fit(quantity, cells)
         self.quantities[name], self.cells[name] = quantity, cells
 
     def _values(
@@ -317,34 +302,3 @@ def _tables(value: object, kind: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise Invalid(f"{kind} must be a table", f"Write [{kind}.NAME], with single brackets")
     return value
-
-
-def _overwritten(held: Cells, entries: Entries) -> Cells:
-    for row in entries.values():
-        fields.refuse_crossing(row)
-    if not entries:
-        return held
-    rows = {**held, **{key: overwrite(held.get(key, {}), row) for key, row in entries.items()}}
-    return {key: row for key, row in rows.items() if row}
-
-
-def _check_fit(quantity: Quantity, cells: Cells) -> None:
-    """Settings that are each right can still not fit each other."""
-    if (quantity.role == "printed") != bool(quantity.of):
-        raise Invalid("only a printed figure has a source or 'of', and it must", "Add or remove it")
-    if quantity.fill and (quantity.formula or quantity.gives):
-        raise Invalid(
-            "only given numbers can have a fill rule",
-            "Put the rule on the quantity that holds them",
-        )
-    named = [*(name for rule in quantity.fill for name in rule.where), quantity.shares]
-    for name in named if not quantity.formula else ():
-        if name and name not in quantity.dimensions:
-            raise Invalid(f"it has no dimension {quoted(name)}", suggest(name, quantity.dimensions))
-    for name, labels in (pair for rule in quantity.fill for pair in rule.where.items()):
-        known = {labels_of(key)[quantity.dimensions.index(name)] for key in cells}
-        if known and (unknown := set(labels) - known):
-            raise Invalid(
-                f"its fill rule names {listed(sorted(unknown))}, which it has no values for",
-                suggest(min(unknown), known),
-            )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.standing import is_total
 from ledger.intake.text import clean
 from ledger.state import State
 from methods.categories import identity
@@ -36,6 +37,9 @@ def additive(
             raise Invalid(
                 f"there is no {name} {quoted(total)}", suggest(total, sorted(labels[name]))
             )
+        if not total and (sums := sorted(filter(is_total, labels[name]))):
+            cause = f"the {name} {quoted(sums[0])} looks like a total, and would be counted twice"
+            raise Invalid(cause, f'Give --total {name}="{sums[0]}" instead of --adds-up')
         declared[name] = Dimension(total=spelled[clean(total).casefold()] if total else "")
     return declared
 

@@ -10,7 +10,7 @@ from ledger.intake.years import read_periods
 from ledger.recording import text_from
 from methods.formulas import clean_formula, parse_formula
 from methods.gases import known_gas
-from methods.periods import ALWAYS, crossing
+from methods.periods import ALWAYS, bounds, crossing, overwrite
 from methods.problems import Invalid, quoted, suggest
 from methods.units import clean_unit, parse_unit
 
@@ -98,15 +98,21 @@ def _formula(value: object) -> str:
 
 
 def _formulas(value: object) -> dict[str, str]:
-    if not isinstance(value, dict):
-        return (
-            {}
-            if word(value).casefold() in ("", "ne", "not-estimated")
-            else {ALWAYS: _formula(value)}
-        )
-    found = {period: _formula(text) for when, text in value.items() for period in periods(when)}
+    """By period. An empty text stands for none."""
+    found = {
+        period: "" if word(text).casefold() in ("", "ne", "not-estimated") else _formula(text)
+        for when, text in (value if isinstance(value, dict) else {ALWAYS: value}).items()
+        for period in periods(when)
+    }
     refuse_crossing(found)
     return found
+
+
+def laid_over(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:
+    """Formulas by period. Periods that the new ones do not speak of keep theirs."""
+    kept = overwrite(old, dict.fromkeys(new))
+    found = overwrite(kept, {period: text or None for period, text in new.items()})
+    return {period: found[period] for period in sorted(found, key=bounds)}
 
 
 def _fill_rule(value: object) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -117,7 +118,13 @@ def _delimiter(text: str) -> str:
 
 
 def _text_grid(text: str, delimiter: str) -> Grid:
-    reader = _rows(text.rstrip("\x1a"), delimiter)
+    # The reader drops spaces before a cell. Those that indent a row must stay.
+    indented = (
+        re.sub(r'(?m)^ {2,}(?=[^\s"])', lambda found: "\xa0" * len(found[0]), text)
+        if "\n  " in text
+        else text
+    )
+    reader = _rows(indented.rstrip("\x1a"), delimiter)
     try:
         rows = list(reader)
     except csv.Error:

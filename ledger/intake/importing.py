@@ -7,16 +7,18 @@ from pathlib import Path
 
 from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
 from ledger.intake.definition_fields import quantity_name
+from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.options import ImportOptions
+from ledger.intake.subtotals import doubts, indented_parents
 from ledger.intake.tables import Table, read_table
 from ledger.inventory import Inventory
 from ledger.recording import Proposal, Why
 from ledger.state import State
 from methods.categories import natural
-from methods.definitions import Category, Cells, Quantity, Row, labels_of
+from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
 from methods.gases import gwp_set
 from methods.periods import by_year, named_years, overwrite, spans, width
-from methods.problems import Invalid, counted, listed, located, quoted
+from methods.problems import Invalid, Problem, counted, listed, located, quoted
 from methods.series import split_key
 from methods.totals import PARTY, separates
 from methods.units import parse_unit
@@ -119,7 +121,7 @@ def _quantity_scope(
 def _with_reported(
     state: State, table: Table, options: ImportOptions, years: set[str], tally: _Tally
 ) -> State:
-    new = table.assembler.subjects[""].rows if "" in table.assembler.subjects else {}
+    new = table.reported()
     declared = table.reading.dimensions | dict(state.dimensions)
     pinned = {name.casefold() for name in (*options.labels, *options.only)} | (
         {"source"} if options.source else set()
@@ -164,11 +166,18 @@ def _with_declarations(state: State, table: Table, options: ImportOptions) -> St
         ):
             said = category.model_dump(exclude_defaults=True) | {"name": held.name | category.name}
             categories[source] = held.model_copy(update=said)
+    for child, parent in indented_parents(table.reported(), table.indents()).items():
+        categories[child] = categories.get(child, _PLAIN).model_copy(update={"parent": parent})
     for source in (source_named(state, name) for name in options.memo):
         categories[source] = categories.get(source, _PLAIN).model_copy(update={"standing": "memo"})
     dimensions = table.reading.dimensions | dict(state.dimensions)
-    if options.adds_up or options.totals:
-        dimensions |= additive(reported_labels(state), options.adds_up, options.totals)
+    # A dimension that was declared to add up may have gained a total since.
+    summed = [name for name, each in dimensions.items() if each == Dimension()]
+    if summed or options.adds_up or options.totals:
+        labels = reported_labels(state)
+        named = {dimension_name(name) for name in options.totals}
+        adding = [name for name in summed if name in labels and name not in named]
+        dimensions |= additive(labels, [*adding, *options.adds_up], options.totals)
     gwp = gwp_set(options.gwp) if options.gwp else table.reading.gwp or state.gwp
     return replace(state, categories=categories, dimensions=dimensions, gwp=gwp)
 
@@ -185,7 +194,7 @@ def _summary(
         f"  {counted(sum(map(len, rows)), 'cell')} in {len(rows):,} "
         f"series; years {spans(years) or 'all'}."
     )
-    heads = [split_key(key) for key in subjects[""].rows] if "" in subjects else []
+    heads = [split_key(key) for key in table.reported()]
     for noun, position in (("Sources", 0), ("Gases", 1), ("Units", 2)) if heads else ():
         names = list(dict.fromkeys(head[position] for head in heads))
         yield f"  {noun} ({len(names):,}): {listed(names)}."
@@ -203,6 +212,8 @@ def _summary(
     aside = [each for each in sources if state.categories.get(each, _PLAIN).standing != "part"]
     if aside:
         yield (f"  Kept out of sums, as totals or memo items: {listed(aside, 12)}.")
+    if nested := dict.fromkeys(indented_parents(table.reported(), table.indents()).values()):
+        yield f"  Totals of the rows indented under them: {listed(nested)}."
     for old, new in sorted(table.assembler.converted):
         yield f"  Converted from {old} to {new}, the unit that the series has."
     if state.gwp != now.state.gwp:
@@ -226,6 +237,13 @@ def _summary(
                 f"{listed(sorted(has)) or 'none'}. If they are "
                 "meant to match, use --column or --label."
             )
+    for unit in dict.fromkeys(head[2] for head in heads):
+        problems: list[Problem] = []
+        with located(unit, problems):
+            parse_unit(unit)
+        yield from (f"  Warning: {each.cause}, so it converts to no other." for each in problems)
+    tree = Inventory(now.name, state, None).tree
+    yield from (f"  Warning: {each}." for each in doubts(table.reported(), tree, table.indents()))
     kept = (
         " (--partial removes nothing)"
         if options.remove == "nothing"

@@ -44,6 +44,7 @@ class Reading:
     lines: list[Line] = field(default_factory=list)
     categories: dict[str, Category] = field(default_factory=dict)
     dimensions: dict[str, Dimension] = field(default_factory=dict)
+    indents: dict[str, int] = field(default_factory=dict)
     gwp: str = ""
     japanese: bool = False
     understood: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from ledger.intake.targets import Targets
 from ledger.progress import report
 from ledger.recording import KeptFile
 from ledger.state import State
+from methods.definitions import Cells
 from methods.problems import Refusal, counted, located
 
 
@@ -25,6 +26,13 @@ class Table:
     reading: Reading
     targets: Targets
     assembler: Assembler
+
+    def reported(self) -> Cells:
+        """The rows of emissions."""
+        return self.assembler.subjects[""].rows if "" in self.assembler.subjects else {}
+
+    def indents(self) -> dict[str, int]:
+        return {self.targets.source(name): depth for name, depth in self.reading.indents.items()}
 
     def locations(self) -> list[CellsLocated]:
         digest = self.file.sha256

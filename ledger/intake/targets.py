@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ledger.intake.assembly import Target
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.standing import is_total
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.text import Spelling, clean
@@ -13,7 +14,7 @@ from ledger.state import State
 from methods.categories import identity
 from methods.definitions import Quantity, key_of, labels_of
 from methods.gases import ALL_GASES, known_gas
-from methods.problems import Invalid, listed
+from methods.problems import Invalid, listed, quoted
 from methods.series import Pairs, series_key, split_key
 from methods.unit_symbols import usual_case
 from methods.units import EQUIVALENT, clean_unit, conversion, is_equivalent
@@ -86,6 +87,9 @@ class Targets:
         # An option gives what the file lacks. Only the unit may also overrule it.
         gas, unit = gas_and_unit(head.gas or clean(options.gas), options.unit or head.unit)
         source = head.source or clean(options.source)
+        if not (gas and unit) and is_total(source):
+            self._reading.left_out.append(f"{quoted(source)} at {line.at(0)} (no gas or no unit)")
+            return None
         for what, text in (("source", source), ("gas", gas), ("unit", unit)):
             if not text:
                 remedy = (

@@ -46,7 +46,13 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
     japanese, western = _attempt(content, "cp932"), _attempt(content, "cp1252")
     if japanese and _reads_as_japanese(japanese):
         return japanese, "CP932"
-    if western and all(map(_WESTERN_RUN.fullmatch, set(re.findall(r"[^\0-\x7f]+", western)))):
+    # UTF-8 with one stray byte also decodes as Windows-1252, into other letters.
+    mostly_utf8 = not content.decode("utf-8", "ignore").isascii()
+    if (
+        western
+        and not mostly_utf8
+        and all(map(_WESTERN_RUN.fullmatch, set(re.findall(r"[^\0-\x7f]+", western))))
+    ):
         return western, "Windows-1252"
     from charset_normalizer import from_bytes
 
@@ -87,13 +93,19 @@ def _reads_as_japanese(text: str) -> bool:
 def clean(text: str) -> str:
     """Ordinary-width characters and single spaces."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+        raised = re.sub(r"(?<![\d.])10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", text)  # Or 10³ would become 103.
+        text = unicodedata.normalize("NFKC", raised).translate(_INVISIBLE)
     # The apostrophe that keeps a spreadsheet from running a cell is not part of it.
     return (
         re.sub(r"^'(?=[=+@-])", "", " ".join(text.split()))
         if "'" in text
         else " ".join(text.split())
     )
+
+
+def unspaced(text: str) -> str:
+    """Japanese words are often spaced out to fill their cell."""
+    return text if text.isascii() else re.sub(r"(?<=[^\0-\x7f]) (?=[^\0-\x7f])", "", text)
 
 
 def unmarked(text: str) -> str:

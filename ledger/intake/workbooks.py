@@ -8,7 +8,7 @@ from decimal import Decimal
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ledger.intake.addresses import Area
-from ledger.intake.cell_marks import PERCENT, marks_reader
+from ledger.intake.cell_marks import INDENT, PERCENT, RAISED, marks_reader
 from ledger.intake.grids import Book, Grid
 from ledger.intake.numbers import Native, native
 from ledger.progress import report
@@ -70,12 +70,15 @@ def _text(cell: object) -> str:
 
 def _mark(rows: list[list[str]], marks: dict[tuple[int, int], str]) -> None:
     for (row, column), mark in marks.items():
-        if mark != PERCENT:
+        if mark.startswith(INDENT):
+            if row < len(rows) and column < len(rows[0]) and type(text := rows[row][column]) is str:
+                rows[row][column] = text and mark + text
+        elif mark != PERCENT:
             width = max(column + 1, len(rows[0]) if rows else 0)
             if row >= len(rows) or width > len(rows[0]):
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 for cells in rows:
                     cells += [""] * (width - len(cells))
-            rows[row][column] = mark
+            rows[row][column] = mark.removeprefix(RAISED)
         elif row < len(rows) and column < len(rows[0]) and isinstance(rows[row][column], Native):
             rows[row][column] = Native(text_of(CONTEXT.scaleb(Decimal(rows[row][column]), 2)) + "%")

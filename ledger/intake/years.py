@@ -20,6 +20,10 @@ _WESTERN = re.compile(
     r"(?:fy|cy|yr?|x|year|西暦)?_?(\d{4})(?:[.,]0+|/(\d\d)|-\d\d-\d\d)?(?:年度?|fy)?"
 )
 _ERA = re.compile(rf"({'|'.join(_ERAS)})\.?(\d{{1,2}}|元)(?:年度?)?")
+_QUALIFIED = re.compile(
+    r"(\w+?)(?:[pre]|\((?:prov\w*|prelim\w*|final|revised|est\w*|baseyear|[pre]"
+    r"|確[報定]値?|速報値?|暫定値?|実績値?|推計値?|基準年度?)\.?\))"
+)
 _BOTH = re.compile(r"(.+?)\((.+)\)(?:年度?)?")
 _EVERY = {ALWAYS, "all", "allyears"}
 
@@ -43,7 +47,7 @@ def year_of(text: str) -> str | None:
     if not 1 < len(text) < 40:
         return None
     squeezed = _squeezed(text)
-    year = _plain(squeezed)
+    year = _plain(qualified[1] if (qualified := _QUALIFIED.fullmatch(squeezed)) else squeezed)
     if year is None and (both := _BOTH.fullmatch(squeezed)) and _plain(both[1]) == _plain(both[2]):
         year = _plain(both[1])
     return str(year) if year and FIRST < year < LAST else None
@@ -53,7 +57,8 @@ def years_along(texts: Iterable[str]) -> list[str | None]:
     """The year in each of a run of cells. After `平成17`, a bare `18` is of the same era."""
     years, era = [], ""
     for text in texts:
-        year = year_of(text)
+        # As a period 2020-21 would be two years, but as a heading it is one fiscal year.
+        year = year_of(text) or (year_of(text.replace("-", "/")) if "-" in text else None)
         if year:
             era = "" if text.isdecimal() or not (named := _ERA.match(_squeezed(text))) else named[1]
         elif era and len(text) < 8:

@@ -4,16 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from methods.rounding import half_unit
+from methods.rounding import beyond_rounding
 from methods.series import Series
 from methods.totals import Term, counted, unsummable, without_covered_labels
 from methods.units import conversion
 from methods.values import ONE, ZERO, value_of
 from revisions.checks.finding import Finding, Scene, cell_name
 from revisions.figures import places_apart, with_unit
-
-# Spreadsheets add in binary, and the last digits of their totals are noise.
-_NOISE = Decimal("1e-9")
 
 
 def totals(scene: Scene) -> Iterator[Finding]:
@@ -86,10 +83,7 @@ def _compare(
     """A parent category may have children that the table does not list, so that only warns."""
     for year in scene.side.years:
         (reported, written), (added, summands) = _sum(own, year), _sum(parts, year)
-        gap = abs(reported - added)
-        if not written or not summands or gap <= abs(reported) * _NOISE:
-            continue
-        if gap > sum(half_unit(value) * factor for value, factor in (*written, *summands) if value):
+        if written and summands and beyond_rounding(written, summands):
             unit, places = own[0].series.unit, places_apart(reported, added)
             words = {
                 "name": name,

@@ -1,6 +1,7 @@
 """The dossier as a workbook. Unlike the other two, it leaves nothing out."""
 
 from revisions.dossier.model import Dossier
+from revisions.dossier.tables import causes_table, table8
 from revisions.render.excel import Workbook
 from revisions.words import say
 
@@ -26,8 +27,8 @@ def content(dossier: Dossier) -> bytes:
             *(f"{name} ({date}): {digest}" for name, date, digest in seals.rows),
         ],
     )
-    book.data(say("sheet.recalculations", lang), dossier.table8())
-    book.data(say("sheet.causes", lang), dossier.causes_table())
+    book.data(say("sheet.recalculations", lang), table8(dossier))
+    book.data(say("sheet.causes", lang), causes_table(dossier))
     book.data(say("sheet.change_log", lang), dossier.change_log)
     book.data(say("sheet.inputs", lang), dossier.inputs())
     book.data(say("sheet.trail", lang), dossier.trail())

@@ -76,7 +76,7 @@ def content(dossier: Dossier) -> bytes:
             replace(
                 ranking,
                 rows=[
-                    (*row, _why(dossier, m))
+                    (*row, dossier.reason_for(m, m.peak, 2))
                     for row, m in zip(ranking.rows, dossier.movements, strict=False)
                 ],
                 columns=(*ranking.columns, "reason"),
@@ -119,14 +119,6 @@ _HEADINGS = (
 
 def _name(movement: Movement) -> str:
     return visible(f"{movement.title} ({movement.unit})")
-
-
-def _why(dossier: Dossier, movement: Movement) -> str:
-    return (
-        dossier.reason_for(movement.source, movement.peak.causes[0][0])
-        if movement.peak.causes
-        else ""
-    )
 
 
 def _causes(movement: Movement) -> set[str]:

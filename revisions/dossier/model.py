@@ -1,7 +1,7 @@
 """Everything that a dossier says, worked out once. The writers only lay it out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from methods.definitions import in_language
 from methods.gases import ALL_GASES, is_greenhouse
 from methods.periods import spans
 from methods.totals import add
-from methods.values import ZERO, Value, value_of
+from methods.values import Value, value_of
 from revisions import audit_trail, checks
 from revisions.causes import CAUSES
 from revisions.change_log import log_of, source_title
@@ -27,9 +27,8 @@ from revisions.reasons import Between, reason_text
 from revisions.recalculation import percent_of, relative
 from revisions.selection import View
 from revisions.table import Cell, Table
-from revisions.words import joined, say, term
+from revisions.words import say, term
 
-_LAND_USE = "4"
 _MOST_LINES = 5
 
 
@@ -47,7 +46,7 @@ class Dossier:
     def __init__(
         self, history: History, previous: str, latest: str, view: View, without: Sequence[str]
     ) -> None:
-        self.history, self.lang, self._without = history, view.lang, without
+        self.history, self.lang, self.without = history, view.lang, without
         self.sides = history.inventory(previous), history.inventory(latest)
         sets = {side.state.gwp for side in self.sides} - {""}
         # A change of GWP set shows only in CO2 equivalent.
@@ -56,7 +55,7 @@ class Dossier:
         self._between = Between(history, *self.sides, self.comparison.years)
         line = [each.name for each in history.ancestry(latest)]
         self._line = line[line.index(previous) :] if previous in line[:-1] else [previous, latest]
-        self._totals = self._totals_of(self.comparison, without)
+        self._totals = self.totals_of(self.comparison, without)
         tree = self.sides[1].tree
         found = ranked(movements(self.comparison, self._totals))
         self.movements = sorted(
@@ -65,7 +64,7 @@ class Dossier:
         self.title = say("report.title", self.lang, previous=previous, latest=latest)
         self.subtitle = ", ".join(shared_labels(self.comparison).values())
 
-    def _totals_of(self, comparison: Comparison, without: Sequence[str]) -> Totals:
+    def totals_of(self, comparison: Comparison, without: Sequence[str]) -> Totals:
         return Totals(
             self.sides[1],
             comparison.grouping.declared,
@@ -77,7 +76,7 @@ class Dossier:
     @cached_property
     def totals(self) -> list[Movement]:
         comparison = Comparison(*self.sides, replace(self.view, by=("gas",)))
-        found = ranked(movements(comparison, self._totals_of(comparison, self._without)))
+        found = ranked(movements(comparison, self.totals_of(comparison, self.without)))
         return sorted(found, key=lambda each: each.labels["gas"] != ALL_GASES)
 
     def answer(self) -> list[str]:
@@ -96,7 +95,39 @@ class Dossier:
         totals = [
             total_sentence(each, self.lang) for each in self.totals[:1] if not self.view.sources
         ]
+        totals = [*(() if self.view.sources or self.view.where else self._all_gases()), *totals]
         return [*totals, *[say("report.nothing", self.lang)] * (not moved), scope]
+
+    def _all_gases(self) -> Iterator[str]:
+        """Greenhouse gases together, where the inventory is one and has no such figure itself."""
+        grouping, unit = self.comparison.grouping, "kt CO2 eq"
+        gases = {key[grouping.columns.index("gas")] for key in grouping.rows}
+        shared = {**shared_labels(self.comparison), "gas": ALL_GASES}
+        apart = [name for name in grouping.columns[1:] if name not in shared]
+        if ALL_GASES in gases or sum(map(is_greenhouse, gases)) < 2 or apart:
+            return
+        if not all(side.state.gwp for side in self.sides):
+            return
+        key = (*(shared.get(name, "") for name in grouping.columns), unit)
+        old, new = (
+            Totals(side, grouping.declared, grouping.columns, (), self.lang).for_row(key)
+            for side in self.sides
+        )
+        moved = [y for y in self.comparison.years if y in old and y in new and old[y] != new[y]]
+        for year in moved[-1:]:
+            difference, marked = new[year] - old[year], self._marked(year)
+            percent = percent_of(difference, old[year])
+            figure = Figure(
+                year, old[year], new[year], difference, percent, None, "changed", marked, {}
+            )
+            yield total_sentence(Movement({}, unit, [], [figure], [figure], ALL_GASES), self.lang)
+
+    def _marked(self, year: str) -> tuple[bool, bool]:
+        old, new = (
+            any(year in each.reconstructed and is_greenhouse(each.gas) for each in found)
+            for found in self.comparison.grouping.series
+        )
+        return old, new
 
     def _overview(
         self, chosen: Sequence[tuple[Movement, Figure]], title: str, notes: list[str]
@@ -161,8 +192,20 @@ class Dossier:
         )
         return in_language(next(names, {}), self.lang)
 
-    def reason_for(self, source: str, cause: str) -> str:
-        return reason_text(self._between.of_cause(source, cause), self.lang, 2)
+    def reason_for(self, movement: Movement, figure: Figure, most: int) -> str:
+        """The reasons behind one figure, by the size of their causes."""
+        source, between = movement.source, self._between
+        if any(term.series.computed for terms in movement.terms for term in terms):
+            causes = [cause for cause, _ in figure.causes] or ["coverage"]
+            origins = [o for c in causes for o in between.of_cause(source, c, (figure.year,))]
+        else:
+            series = (term.series for terms in movement.terms for term in terms)
+            labels = dict.fromkeys((("gas", each.gas), *each.labels) for each in series)
+            origins = [
+                o for own in labels for o in between.of_reported(source, own, (figure.year,))
+            ]
+            origins += between.of_cause(source, "gwp") if figure.shares.get("gwp") else ()
+        return reason_text(origins, self.lang, most)
 
     @cached_property
     def change_log(self) -> Table:
@@ -242,76 +285,6 @@ class Dossier:
                 ),
             )
         return found
-
-    def table8(self) -> Table:
-        """The recalculations under the headings of CRT Table 8."""
-        lang, tree, grouping = self.lang, self.sides[1].tree, self.comparison.grouping
-        has_land = tree.find(_LAND_USE) and any(
-            is_greenhouse(each.labels["gas"]) for each in self.movements
-        )
-        without = self._without or ((_LAND_USE,) if has_land else ())
-        what = joined(list(self._without), lang) or "LULUCF"
-        totals = (
-            {say("table8.without", lang, what=what): self._totals_of(self.comparison, without)}
-            if without
-            else {}
-        )
-        totals[say("table8.with" if without else "table8.impact", lang, what=what)] = (
-            self._totals_of(self.comparison, ())
-        )
-        reasons = {each.source: reason_text(each.origins, lang, 4) for each in self.sections}
-        rows: list[tuple[Cell, ...]] = []
-        for each in self._in_order():
-            source, *labels = each.labels.values()
-            wholes = [own.for_row((source, *labels, each.unit)) for own in totals.values()]
-            head = (source, tree.category(source).code, self.source_name(source), *labels)
-            rows += [
-                (
-                    *(*head, int(f.year), f.previous, f.latest, f.difference, f.percent),
-                    *(percent_of(f.difference, whole.get(f.year)) for whole in wholes),
-                    *(each.unit, basis_of(any(f.marks)), reasons[source]),
-                )
-                for f in each.moved
-            ]
-        figures = [
-            say(f"table8.{name}", lang) for name in ("previous", "latest", "difference", "percent")
-        ]
-        columns = (
-            "source",
-            "category",
-            "name",
-            *grouping.columns[1:],
-            "year",
-            *figures,
-            *totals,
-            "unit",
-            "basis",
-        )
-        return Table((*columns, say("table8.explanation", lang)), rows, lang=lang)
-
-    def causes_table(self) -> Table:
-        rows: list[tuple[Cell, ...]] = [
-            (
-                *each.labels.values(),
-                int(f.year),
-                f.difference,
-                *(f.shares.get(c, ZERO) for c in CAUSES),
-                each.unit,
-                basis_of(any(f.marks)),
-            )
-            for each in self._in_order()
-            for f in each.moved
-            if f.difference is not None
-        ]
-        return Table(
-            (*self.comparison.grouping.columns, "year", "difference", *CAUSES, "unit", "basis"),
-            rows,
-            lang=self.lang,
-        )
-
-    def _in_order(self) -> list[Movement]:
-        by_key = {(*each.labels.values(), each.unit): each for each in self.movements}
-        return [by_key[key] for key in self.comparison.grouping.ordered(list(by_key))]
 
     def inputs(self, sources: Sequence[str] = ()) -> Table:
         return inputs_table(

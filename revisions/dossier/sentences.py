@@ -6,7 +6,7 @@ from decimal import Decimal
 from methods.periods import spans
 from revisions.dossier.movements import Figure, Movement
 from revisions.figures import brief, fixed, places_apart, with_unit
-from revisions.words import joined, say, term
+from revisions.words import joined, paragraph, say, term
 
 
 def _change(figure: Figure, unit: str, lang: str) -> dict[str, str]:
@@ -34,10 +34,6 @@ def _causes(figure: Figure, unit: str, lang: str) -> list[str]:
     return [say("report.shares", lang, shares=joined(shares, lang))] if shares else []
 
 
-def _paragraph(parts: Sequence[str], lang: str) -> str:
-    return ("" if lang == "ja" else " ").join(filter(None, parts))
-
-
 def total_sentence(total: Movement, lang: str) -> str:
     figure = total.moved[-1]
     opening = say(
@@ -47,13 +43,13 @@ def total_sentence(total: Movement, lang: str) -> str:
         year=figure.year,
         **_change(figure, total.unit, lang),
     )
-    return _paragraph([opening, *_causes(figure, total.unit, lang)], lang)
+    return paragraph([opening, *_causes(figure, total.unit, lang)])
 
 
 def source_sentence(name: str, found: Sequence[Movement], reasons: str, lang: str) -> str:
     why = say("report.reason", lang, reasons=reasons) if reasons else ""
     if not found:
-        return _paragraph([say("report.unmoved", lang, source=name), why], lang)
+        return paragraph([say("report.unmoved", lang, source=name), why])
     top, years = found[0], spans(figure.year for each in found for figure in each.moved)
     where = say("report.in_year", lang, year=top.peak.year)
     if len(found) > 1:
@@ -64,4 +60,4 @@ def source_sentence(name: str, found: Sequence[Movement], reasons: str, lang: st
     else:
         opening = say("report.moved", lang, gas=top.title, source=name, years=years)
     largest = say("report.largest", lang, where=where, **_change(top.peak, top.unit, lang))
-    return _paragraph([opening, largest, *_causes(top.peak, top.unit, lang), why], lang)
+    return paragraph([opening, largest, *_causes(top.peak, top.unit, lang), why])

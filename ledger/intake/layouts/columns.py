@@ -10,11 +10,12 @@ from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit, units_in
 from ledger.intake.numbers import NO_DATA, is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.text import JAPANESE, clean, folded
+from ledger.intake.text import JAPANESE, clean, folded, unspaced
 from methods.categories import code_path
 from methods.gases import known_gas
 from methods.problems import Invalid, quoted, suggest
 
+_ROW_NUMBERS = ("", "no", "nr", "row", "index", "番号", "通番", "項番", "連番")
 _FIXED = ("year", "value", "unit", "gas", "source", "name", "ignore")
 
 
@@ -73,8 +74,38 @@ def read_columns(
             role = roles[column] = _by_content(
                 texts, columns.headings[column], stated, leads, block, column
             )
+    for column in [c for c in roles if c not in chosen and len(roles) > 1]:
+        if folded(columns.headings[column]) in _ROW_NUMBERS and _counts_up(rows, column):
+            roles[column] = "ignore"
+    levels = [] if options.into or options.source else _levels(rows, roles, chosen)
     _assign(columns, roles, options, chosen)
+    if levels:
+        columns.outline["source"] = levels
     return columns
+
+
+def _counts_up(rows: list[list[str]], column: int) -> bool:
+    texts = [text for row in rows if (text := clean(row[column]))]
+    return len(texts) > 1 and any(
+        texts == [str(n) for n in range(s, s + len(texts))] for s in (0, 1)
+    )
+
+
+def _levels(rows: list[list[str]], roles: dict[int, str], chosen: Mapping[int, str]) -> list[int]:
+    """Columns such as Sector and Category, where the later ones divide the earlier.
+
+    They are taken out of `roles`, but for the first. Beside a code, only the last is kept.
+    """
+    found = [
+        column for column, role in roles.items() if role == "category" and column not in chosen
+    ]
+    pairs = {tuple(clean(row[c]) for c in found) for row in rows} if len(found) > 1 else set()
+    if len({each[0] for each in pairs}) == len(pairs):
+        return []
+    coded = bool({"source", "source?"} & set(roles.values()))
+    for column in found[:-1] if coded else found[1:]:
+        roles[column] = "ignore" if coded else "level"
+    return [] if coded else found
 
 
 def _headings(grid: Grid, block: Block) -> Columns:
@@ -102,8 +133,7 @@ def _headings(grid: Grid, block: Block) -> Columns:
             above = parts[0] = parts[0] or (above if any(parts) else "")
         if len(parts) > 1 and is_unit(parts[-1].strip("()[]")) and not role_of(parts[-1]):
             columns.units[column] = parts.pop().strip("()[]")
-        # Japanese headings are often spaced out to fill their cell.
-        parts = [re.sub(r"(?<=[^\0-\x7f]) (?=[^\0-\x7f])", "", part) for part in parts if part]
+        parts = [unspaced(part) for part in parts if part]
         columns.headings[column], unit = split_unit(" ".join(parts))
         if unit:
             columns.units[column] = unit
@@ -177,6 +207,8 @@ def _assign(
     last = ""
     for column, role in roles.items():
         heading = columns.headings[column]
+        if role == "level":
+            continue
         if role == "value":
             columns.values.append(column)
         elif role in ("ignore", "year", "other numbers"):

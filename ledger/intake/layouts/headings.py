@@ -22,6 +22,7 @@ _WORDS = {
     "ipcc ipcccode ipcccategory crfcategory nfrcategory "
     "コード カテゴリーコード カテゴリコード 区分コード 分類コード",
     "category": "category categories sector source sourcecategory emissionsource kategorie "
+    "subsector subcategory 大分類 中分類 小分類 "
     "カテゴリー カテゴリ 区分 分類 部門 排出源 発生源 排出区分 項目",
     "name": "name categoryname sectorname sourcename longname description title "
     "名称 カテゴリー名 カテゴリ名 区分名 排出源名",

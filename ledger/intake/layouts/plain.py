@@ -10,7 +10,7 @@ from ledger.intake.addresses import Area, letters, read_area
 from ledger.intake.grids import Book, Grid
 from ledger.intake.layouts.blocks import Block, find_blocks, yearless_block
 from ledger.intake.layouts.columns import Columns, read_columns
-from ledger.intake.layouts.headings import dimension_name, gases_in, role_of, units_in
+from ledger.intake.layouts.headings import dimension_name, gases_in, role_of, split_unit, units_in
 from ledger.intake.layouts.row_labels import RowLabels, declare
 from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
@@ -27,7 +27,8 @@ def read(book: Book, options: ImportOptions, wanted: tuple[str, ...] = ()) -> Re
     found = {name: blocks for name in names if (blocks := _blocks(book[name], options))}
     if not found:
         remedy = (
-            "Check --sheet and --range; name the column with --column HEADING=year, or give --year"
+            "Check --sheet and --range; name the column with --column HEADING=year, "
+            "or give --year 2005 or --year all"
         )
         raise Invalid("no table with years was found in it", remedy)
     by_year = all(years_along(found)) and not any(
@@ -152,7 +153,11 @@ def _titles(grid: Grid, block: Block, columns: Columns) -> list[str]:
     texts += (
         cell for row in below for cell in row[span] if re.match(r"(?i)\W*(units?\s*:|単位)", cell)
     )
-    corner = (f"({unit})" for column, unit in columns.units.items() if column not in columns.values)
+    corner = (
+        f"({unit})"
+        for column, unit in columns.units.items()
+        if column not in (*columns.values, *columns.ignored)
+    )
     return [*texts, *corner]
 
 
@@ -182,6 +187,17 @@ def _stated(reading: Reading, titles: list[str], columns: Columns, options: Impo
     return Head("", gas, unit)
 
 
+def _gases_above(grid: Grid, block: Block, columns: Columns) -> dict[int, tuple[str, str]]:
+    """The gas and unit of each column, where a row of gases stands over the years."""
+    if not block.header or "gas" in columns.labels:
+        return {}
+    upper, found, last = grid.rows[block.header - 1], {}, ""
+    for column in columns.values:
+        found[column] = split_unit(last := upper[column].strip() or last)
+    gases = {known_gas(name) for name, _ in found.values()}
+    return found if len(gases) > 1 and None not in gases else {}
+
+
 def _read_across(
     reading: Reading,
     grid: Grid,
@@ -190,30 +206,33 @@ def _read_across(
     labels: RowLabels,
     skipped: list[int],
 ) -> None:
-    by_unit: dict[str, list[int]] = defaultdict(list)
+    by_head: dict[tuple[str, str], list[int]] = defaultdict(list)
+    gases = _gases_above(grid, block, columns)
     units = {columns.units.get(column, "") for column in columns.values} - {""}
     for column in columns.values:
         # A unit written once, in a merged cell, is that of all the years.
-        by_unit[columns.units.get(column, min(units) if len(units) == 1 else "")].append(column)
+        unit = columns.units.get(column, min(units) if len(units) == 1 else "")
+        gas, own_unit = gases.get(column, ("", ""))
+        by_head[gas, own_unit or unit].append(column)
     parts = [
-        (unit, itemgetter(*own, own[0]), tuple((block.across[c], grid.name, 0, c) for c in own))
-        for unit, own in by_unit.items()
+        (said, itemgetter(*own, own[0]), tuple((block.across[c], grid.name, 0, c) for c in own))
+        for said, own in by_head.items()
     ]
     for index in range(columns.first, block.area.bottom + 1):
         row = labels.rows[index]
         found = [
-            (unit, cells, spots)
-            for unit, pick, spots in parts
+            (said, cells, spots)
+            for said, pick, spots in parts
             if "".join(cells := pick(row)[:-1]).strip()
         ]
         if not found:
             labels.note_heading(index)
             skipped.append(index)
-        for unit, cells, spots in found:
+        for (gas, unit), cells, spots in found:
             head = labels.head(index)
-            reading.lines.append(
-                Line(head._replace(unit=head.unit or unit) if unit else head, cells, spots, index)
-            )
+            if gas or unit:
+                head = head._replace(gas=gas or head.gas, unit=(gas and unit) or head.unit or unit)
+            reading.lines.append(Line(head, cells, spots, index))
 
 
 def _periods(

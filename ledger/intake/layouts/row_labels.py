@@ -12,9 +12,13 @@ from ledger.intake.layouts.standing import category_for, split_code, total_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
 from ledger.intake.text import clean, labels_for, unmarked
+from methods.categories import code_path
+from methods.gases import known_gas
 
 _MEMO_SECTION = re.compile(r"\W*(memo\b|参考)", re.I)
 _STEP = " / "
+_DITTO = frozenset({"〃", "同上", "ditto", "Ditto", "″"})
+_EMITTED = re.compile(r"(?i)emissions?( of)?|排出量|[\W_]")
 
 
 def declare(reading: Reading, label: str, name: str = "", *, memo: bool = False) -> str:
@@ -40,22 +44,26 @@ class RowLabels:
         options: ImportOptions,
         stated: Head,
     ) -> None:
-        self._reading, self._columns, self._stated = reading, columns, stated
+        self._reading, self._columns = reading, columns
         self._span = range(columns.first, block.area.bottom + 1)
         self._memo_from = self._span.stop
         self._translations: dict[str, str] = {}
+        self._parents: dict[str, str] = {}
+        self._sections: list[tuple[int, Head]] = [(0, stated)]
         flat = [column for name, column in columns.labels.items() if name not in columns.outline]
         flat += [] if block.down is None else [block.down]
-        rewritten = columns.outline or grid.merged or options.fill_down
+        body = grid.rows[self._span.start : self._span.stop]
+        dittos = any(text.strip() in _DITTO for c in flat for text in set(map(itemgetter(c), body)))
+        as_above = _DITTO | ({""} if options.fill_down else set())
+        rewritten = columns.outline or grid.merged or options.fill_down or dittos
         self.rows = [list(row) for row in grid.rows] if rewritten else grid.rows
         for area in grid.merged:
             for row in self.rows[area.top + 1 : area.bottom + 1] if area.left in flat else ():
                 row[area.left] = self.rows[area.top][area.left]
-        for index in self._span[1:] if options.fill_down else ():
+        for index in self._span[1:] if options.fill_down or dittos else ():
             for column in flat:
-                self.rows[index][column] = (
-                    self.rows[index][column].strip() or self.rows[index - 1][column]
-                )
+                if self.rows[index][column].strip() in as_above:
+                    self.rows[index][column] = self.rows[index - 1][column]
         for outline in columns.outline.values():
             self._flatten(outline, translation_start(grid, self._span, outline))
         body = self.rows[self._span.start : self._span.stop]
@@ -66,16 +74,20 @@ class RowLabels:
         }
         self._units: dict[str, str] = {}
         for name in self._clean if "unit" not in columns.labels and not columns.units else ():
-            self._take_units(self._clean[name])
+            self._take_units(self._clean[name], name == "source")
         self._dimensions = sorted(columns.labels.keys() - {"source", "name", "gas", "unit"})
         positions = list(columns.labels.values())
         self.key: Callable[[list[str]], object] = itemgetter(*positions) if positions else len
 
-    def _take_units(self, labels: dict[str, str]) -> None:
-        """A column whose every label ends in a unit, as in `CH4 (kt)`, gives its rows that unit."""
+    def _take_units(self, labels: dict[str, str], singly: bool) -> None:
+        """A label that ends in a unit, as in `CH4 (kt)`, gives its row that unit.
+
+        In any column but the source's, every label must.
+        """
         filled = [text for text, label in labels.items() if label]
-        if all(labels[text][-1] in ")]】〕" and all(split_unit(text)) for text in filled):
-            for text in filled:
+        own = [text for text in filled if labels[text][-1] in ")]】〕" and all(split_unit(text))]
+        if singly or len(own) == len(filled):
+            for text in own:
                 labels[text], self._units[text] = split_unit(text)
 
     def _flatten(self, outline: list[int], end: int) -> None:
@@ -89,19 +101,27 @@ class RowLabels:
             }
             if own:
                 path = {depth: label for depth, label in path.items() if depth < min(own)} | own
-                last = own[max(own)]
-                coded = split_code(last)[1] or (
-                    category_for(last).standing == "total" and len(path) == 1
-                )
-                row[outline[0]] = last if coded else _STEP.join(path.values())
+                steps = list(path.values())
+                names = [_outline_label(steps[:depth]) for depth in range(1, len(steps) + 1)]
+                self._parents |= zip(names[1:], names, strict=False)
+                row[outline[0]] = names[-1]
                 self._translations[row[outline[0]]] = unmarked(
                     " ".join(row[column] for column in outline[end:])
                 )
 
     def note_heading(self, index: int) -> None:
-        """A row without values may open the memo items."""
-        if _MEMO_SECTION.match(" ".join(self.rows[index])):
+        """A row without values may open the memo items, or the rows of another gas or unit."""
+        text = " ".join(self.rows[index])
+        if _MEMO_SECTION.match(text):
             self._memo_from = min(self._memo_from, index)
+        (bare, unit), stated = split_unit(text), self._sections[-1][1]
+        gas = known_gas(_EMITTED.sub("", bare))
+        if gas or (unit and not _EMITTED.sub("", bare)):
+            own = stated._replace(gas=gas or stated.gas, unit=unit or stated.unit)
+            self._sections.append((index, own))
+            self._reading.understood.append(
+                f"{own.gas} {own.unit}".strip() + f" from row {index + 1}"
+            )
 
     def head(self, index: int) -> Head:
         row = self.rows[index]
@@ -111,18 +131,31 @@ class RowLabels:
         label, fresh = own.get("source", ""), len(self._reading.categories)
         name = own.get("name") or self._translations.get(label, "")
         source = declare(self._reading, label, name, memo=index > self._memo_from)
-        if "source" in self._columns.outline and len(self._reading.categories) > fresh:
-            self._hang(source)
+        if len(self._reading.categories) > fresh:
+            written = row[self._columns.labels["source"]] if label else ""
+            self._hang(source, written)
+            if indent := written[: -len(written.lstrip())]:
+                self._reading.indents[source] = len(indent) + indent.count("\u3000")
+        stated = next(head for start, head in reversed(self._sections) if start <= index)
         labels = tuple([(name, own[name]) for name in self._dimensions if own[name]])
-        unit = own.get("unit", self._stated.unit)
+        unit = own.get("unit", stated.unit)
         if self._units:
             unit = next(filter(None, map(self._units.get, row)), unit)
-        return Head(source, own.get("gas", self._stated.gas), unit, labels)
+        return Head(source, own.get("gas", stated.gas), unit, labels)
 
-    def _hang(self, source: str) -> None:
+    def _hang(self, source: str, written: str) -> None:
         """Tie an outline's row to the rows above it, even those that have no values."""
         categories = self._reading.categories
-        while _STEP in source and not categories[source].parent:
-            parent = declare(self._reading, source.rpartition(_STEP)[0])
+        while written in self._parents and not categories[source].parent:
+            parent = declare(self._reading, written := self._parents[written])
+            if parent == source:
+                return
             categories[source] = categories[source].model_copy(update={"parent": parent})
             source = parent
+
+
+def _outline_label(steps: list[str]) -> str:
+    """A code stands alone. A name needs those above it, since `Other` is under many."""
+    if code_path(split_code(steps[-1])[0]) and not steps[-1].isdecimal():
+        return steps[-1]
+    return _STEP.join([*(split_code(step)[1] or step for step in steps[:-1]), steps[-1]])

@@ -2,7 +2,7 @@
 
 import re
 
-from ledger.intake.text import JAPANESE, unmarked
+from ledger.intake.text import JAPANESE, unmarked, unspaced
 from methods.categories import code_path
 from methods.definitions import Category, Text
 
@@ -26,24 +26,31 @@ _MEMO_CODES = tuple(
 )
 _MEMO = re.compile(
     r"^(?:[NOP]_(?:natural|avicruise|intshipping)|z_memo)$|"
-    r"\bmemo\b|\(fu\)|fuel used|^sub-?total|小計"
+    r"\bmemo\b|\(fu\)|fuel used|\bsub-?total|小計"
     r"|international (?:bunkers?|aviation(?! lto)|navigation|"
     r"shipping|maritime)|multilateral operations"
     r"|co2 emissions from biomass|not included in (?:the "
     r")?national total|^adjustments|compliance total"
-    r"|国際バンカー|参考値|再掲",
+    r"|国際バンカー|参考値|再掲"
+    r"|(?:^|/ )\W*(?:of which|thereof|うち)|change (?:since|from)|per capita|^population\b"
+    r"|年度?比|構成比|[一1]人当たり|^人口",
     re.I,
 )
 _TOTAL = re.compile(
-    r"^(?:(?:national|grand)[ _]?)?total\b|^sum$|\btotal$|^(?:合|総)?計$|^総排出量|^総数$|合計$",
+    r"^(?:(?:national|grand)[ _]?)?total\b|^sum$|\btotal$|^(?:合|総)?計$|^総排出量|^総数$"
+    r"|合計$|^[合総]計\W|(?:部門|分野|起源|産業|全国|国内|\s)計$|^全[体国]$|^net emissions|^all "
+    r"(?:sectors|sources|categories|fuels)$",
     re.I,
 )
 _WHOLE = re.compile(
     r"(?:[\W_]|grand|national|total|sum|net|emissions?|and removals|(?:with|including) lulucf|ghgs?"
-    r"|co2|ch4|n2o|equivalent|based on fuel sold)+|(?:総?合|総)?計|総排出量|総数",
+    r"|co2|ch4|n2o|equivalent|based on fuel sold)+|(?:総?合|総|全国|国内)?計|総排出量|総数|全[体国]"
+    r"|all (?:sectors|sources|categories)",
     re.I,
 )
-_CODED = re.compile(r"(\d[\w.()]*?)\.?(?:\s*[-–:]\s+|\s+)(\S.*)")
+_CODED = re.compile(
+    r"(\d[A-Za-z\d.()]*?)(?:\.?\s*[-–:]\s+|\.?\s+|\.(?=[^\0-\x7f]|[A-Z][a-z]{3}))(\S.*)"
+)
 
 
 def named(name: str) -> Text:
@@ -69,12 +76,17 @@ def total_name(label: str) -> str:
     )
 
 
+def is_total(label: str) -> bool:
+    """Whether a label of any dimension says that it is a sum."""
+    return bool(_TOTAL.search(unspaced(label)) or re.search("(?i)^sub-?total|小計", label))
+
+
 def category_for(source: str, name: str = "", *, memo: bool = False) -> Category:
     """The total of everything is a `total`; any other sum stays out of sums as a `memo`."""
-    path, words = code_path(source), [text for text in (source, name) if text]
+    path, words = code_path(source), [unspaced(text) for text in (source, name) if text]
     if path == ("0",) or (not path and any(map(_TOTAL.search, words))):
         return Category(
-            name=named(name), standing="total" if path or _WHOLE.fullmatch(source) else "memo"
+            name=named(name), standing="total" if path or _WHOLE.fullmatch(words[0]) else "memo"
         )
     listed = path and any(path[: len(code)] == code for code in _MEMO_CODES)
     aside = memo or listed or any(map(_MEMO.search, words))

@@ -1,0 +1,85 @@
+"""How a change file revises a quantity, without changing more than it says."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from ledger.intake import definition_fields as fields
+from ledger.intake.inline_values import Entries
+from ledger.state import State
+from methods.definitions import Cells, Quantity, labels_of
+from methods.dependencies import definition, formulas, subjects
+from methods.formulas import Subject, named_by
+from methods.periods import overwrite
+from methods.problems import Invalid, listed, quoted, suggest
+from methods.units import conversion
+
+
+def still_held(old: Quantity | None, new: Quantity, held: Cells, restated: bool) -> Cells:
+    """The old values that mean something under the new definition."""
+    if new.formula:
+        cleared = dict.fromkeys(new.formula)
+        if left := sorted({period for row in held.values() for period in overwrite(row, cleared)}):
+            cause = f"its formula replaces all its values, but does not cover {listed(left)}"
+            raise Invalid(cause, "Give a formula for those years too, or add replace = true")
+        return {}
+    if old and (old.dimensions, bool(old.gives)) != (new.dimensions, bool(new.gives)):
+        if held and not restated:
+            cause = "its dimensions change, but its values are not given again"
+            raise Invalid(cause, "Give them all")
+        return {}
+    return held
+
+
+def revised_cells(old: Quantity | None, new: Quantity, held: Cells, entries: Entries) -> Cells:
+    cells = _overwritten(held, entries)
+    if old and conversion(old.unit, new.unit) != 1 and _overwritten({}, entries) != cells:
+        cause = (
+            f"its unit changes from {old.unit} to {new.unit}, "
+            "but not all its values are given again"
+        )
+        remedy = "Give them all in the new unit, or add replace = true to drop the rest"
+        raise Invalid(cause, remedy)
+    return cells
+
+
+def _overwritten(held: Cells, entries: Entries) -> Cells:
+    for row in entries.values():
+        fields.refuse_crossing(row)
+    if not entries:
+        return held
+    rows = {**held, **{key: overwrite(held.get(key, {}), row) for key, row in entries.items()}}
+    return {key: row for key, row in rows.items() if row}
+
+
+def check_fit(quantity: Quantity, cells: Cells) -> None:
+    """Settings that are each right can still not fit each other."""
+    if (quantity.role == "printed") != bool(quantity.of):
+        raise Invalid("only a printed figure has a source or 'of', and it must", "Add or remove it")
+    if quantity.fill and (quantity.formula or quantity.gives):
+        raise Invalid(
+            "only given numbers can have a fill rule",
+            "Put the rule on the quantity that holds them",
+        )
+    named = [*(name for rule in quantity.fill for name in rule.where), quantity.shares]
+    for name in named if not quantity.formula else ():
+        if name and name not in quantity.dimensions:
+            raise Invalid(f"it has no dimension {quoted(name)}", suggest(name, quantity.dimensions))
+    for name, labels in (pair for rule in quantity.fill for pair in rule.where.items()):
+        known = {labels_of(key)[quantity.dimensions.index(name)] for key in cells}
+        if known and (unknown := set(labels) - known):
+            raise Invalid(
+                f"its fill rule names {listed(sorted(unknown))}, which it has no values for",
+                suggest(min(unknown), known),
+            )
+
+
+def likely_slips(old: State, new: State) -> Iterator[str]:
+    """A new quantity that nothing uses, with nearly the name of one that was there."""
+    if not (added := [n for n in new.quantities if n not in old.quantities]) or not old.quantities:
+        return
+    used = set(named_by(text for s in subjects(new) for text in formulas(definition(new, s))))
+    known = {name.casefold(): name for name in old.quantities}
+    for name in added:
+        if Subject("quantity", name) not in used and new.quantities[name].role != "printed":
+            for close in get_close_matches(name.casefold(), known, 1, 0.75):
+                yield f"Warning: {name} is new, and no formula uses it. Is {known[close]} meant?"

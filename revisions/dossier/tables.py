@@ -1,0 +1,86 @@
+"""The dossier's long tables, with a row for every figure that moved."""
+
+from methods.gases import is_greenhouse
+from methods.values import ZERO
+from revisions.causes import CAUSES
+from revisions.dossier.model import Dossier
+from revisions.dossier.movements import Movement
+from revisions.footnotes import basis_of
+from revisions.recalculation import percent_of
+from revisions.table import Cell, Table
+from revisions.words import joined, say
+
+_LAND_USE = "4"
+_MOST_REASONS = 20
+
+
+def table8(dossier: Dossier) -> Table:
+    """The recalculations under the headings of CRT Table 8."""
+    lang, tree, grouping = dossier.lang, dossier.sides[1].tree, dossier.comparison.grouping
+    has_land = tree.find(_LAND_USE) and any(
+        is_greenhouse(each.labels["gas"]) for each in dossier.movements
+    )
+    without = dossier.without or ((_LAND_USE,) if has_land else ())
+    what = joined(list(dossier.without), lang) or "LULUCF"
+    totals = (
+        {say("table8.without", lang, what=what): dossier.totals_of(dossier.comparison, without)}
+        if without
+        else {}
+    )
+    totals[say("table8.with" if without else "table8.impact", lang, what=what)] = dossier.totals_of(
+        dossier.comparison, ()
+    )
+    rows: list[tuple[Cell, ...]] = []
+    for each in _in_order(dossier):
+        source, *labels = each.labels.values()
+        wholes = [own.for_row((source, *labels, each.unit)) for own in totals.values()]
+        head = (source, tree.category(source).code, dossier.source_name(source), *labels)
+        rows += [
+            (
+                *(*head, int(f.year), f.previous, f.latest, f.difference, f.percent),
+                *(percent_of(f.difference, whole.get(f.year)) for whole in wholes),
+                *(each.unit, basis_of(any(f.marks)), dossier.reason_for(each, f, _MOST_REASONS)),
+            )
+            for f in each.moved
+        ]
+    figures = [
+        say(f"table8.{name}", lang) for name in ("previous", "latest", "difference", "percent")
+    ]
+    columns = (
+        "source",
+        "category",
+        "name",
+        *grouping.columns[1:],
+        "year",
+        *figures,
+        *totals,
+        "unit",
+        "basis",
+    )
+    return Table((*columns, say("table8.explanation", lang)), rows, lang=lang)
+
+
+def causes_table(dossier: Dossier) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            *each.labels.values(),
+            int(f.year),
+            f.difference,
+            *(f.shares.get(c, ZERO) for c in CAUSES),
+            each.unit,
+            basis_of(any(f.marks)),
+        )
+        for each in _in_order(dossier)
+        for f in each.moved
+        if f.difference is not None
+    ]
+    return Table(
+        (*dossier.comparison.grouping.columns, "year", "difference", *CAUSES, "unit", "basis"),
+        rows,
+        lang=dossier.lang,
+    )
+
+
+def _in_order(dossier: Dossier) -> list[Movement]:
+    by_key = {(*each.labels.values(), each.unit): each for each in dossier.movements}
+    return [by_key[key] for key in dossier.comparison.grouping.ordered(list(by_key))]

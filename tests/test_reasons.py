@@ -1,0 +1,126 @@
+"""The reason given for a figure is that of the changes that moved it, and of no other."""
+
+import openpyxl
+import pytest
+from workbench import BASIC, figures
+
+from revisions import blame, changelog, diff, log, report, series
+from revisions.causes import CAUSES
+
+PLANTS = """
+[source.s]
+gas = "CO2"
+method = "%s"
+[activity.use]
+unit = "t"
+dimensions = ["plant"]
+values = { p = { 2000 = 10 }, q = { 2000 = 10 } }
+[factor.own]
+unit = "1"
+dimensions = ["plant"]
+values = { p = %s }
+[factor.usual]
+unit = "1"
+%s
+"""
+BY_PLANT = 'dimensions = ["plant"]\nvalues = { p = 3, q = 3 }'
+
+
+@pytest.fixture
+def bench(bench):
+    bench.apply(BASIC, reason="First")
+    bench.next()
+    return bench
+
+
+def named(table):
+    return [note.rpartition(", ")[2] for note in table.notes if ": change " in note]
+
+
+@pytest.mark.parametrize("sealed_between", [False, True])
+@pytest.mark.parametrize("restated", ['unit = "g/t"\nvalue = 600000', "value = 600.0"])
+def test_restating_a_value_is_no_reason(bench, sealed_between, restated):
+    bench.set("rate", 600, reason="Survey")
+    if sealed_between:
+        bench.next("c")
+    bench.apply(f"[factor.rate]\n{restated}", reason="Restated")
+    assert named(bench.diff(causes=True)) == ["Survey."]
+    assert figures(bench.diff(inputs=True), "reason", "item")["value"] == "Survey."
+
+
+def test_every_submission_on_the_way_and_on_either_branch_is_named(bench):
+    bench.set("rate", 600, reason="Survey")
+    bench.next("c")
+    bench.set("rate", 601, reason="Tweak")
+    assert named(bench.diff(causes=True)) == ["Survey.", "Tweak."]
+    bench.ledger.open("trial", base="a")
+    bench.ledger.set("rate", 1, "trial", reason="Trial")
+    assert named(diff(bench.ledger, "trial", "b", causes=True)) == ["Survey.", "Trial."]
+
+
+@pytest.mark.parametrize("imported", [False, True])
+def test_each_year_has_its_own_reason(bench, tmp_path, imported):
+    if imported:
+        bench.load("source,gas,unit,2000,2001\nstove,CO,t,5,6\n")
+        bench.next("c")
+    base, name = ("b", "stove") if imported else ("a", "use")
+    bench.set(name, 1, year=2000, reason="One")
+    bench.set(name, 2, year=2001, reason="Two")
+    assert bench.diff(base, inputs=True).column("reason") == ["One.", "Two."]
+    report(bench.ledger, base, bench.name, file := tmp_path / "review.xlsx")
+    _, *rows = openpyxl.load_workbook(file)["Recalculations"].values
+    assert [row[-1] for row in rows] == ["One.", "Two."]
+
+
+@pytest.mark.parametrize(
+    ("method", "usual"),
+    [("use * first(own, usual)", BY_PLANT), ("first(use * own, use * usual)", "value = 3")],
+)
+def test_a_measured_factor_in_place_of_a_default_is_a_factor(bench, method, usual):
+    bench.apply(PLANTS % (method, 5, usual))
+    assert figures(bench.series(source="s")) == {2000: 10 * 5 + 10 * 3}
+    bench.next("c")
+    bench.apply("[factor.own]\nvalues.q = 2")
+    (row,) = bench.diff("b", causes=True)
+    assert {cause: row[cause] for cause in CAUSES if row[cause]} == {"factor": -10}
+
+
+def test_coverage_stands_in_the_row_of_its_input(bench):
+    bench.apply(PLANTS % ("use * own", '"NE", q = 1', "value = 1"))
+    bench.next("c")
+    bench.apply('[factor.own]\nvalues.p = 3\n[activity.use]\nvalues.q = { 2000 = "IE" }')
+    rows = [
+        row
+        for row in changelog(bench.ledger, source="s", submission="c")
+        if row["submission"] == "c"
+    ]
+    texts = figures(rows, "text", "aspect")
+    assert "effect: +30 t" in texts["factor"] and "effect: -10 t" in texts["activity"]
+
+
+def test_a_rename_keeps_the_trail_and_the_what_if(bench):
+    bench.apply('rename = { paint = "coatings" }', reason="Renamed")
+    assert blame(bench.ledger, "b", source="coatings").column("reason")[0] == "First"
+    assert log(bench.ledger, source="coatings").column("change") == [2, 5]
+    bench.apply('[source.coatings]\nmethod = "use * rate * 2"')
+    assert figures(bench.series(method_from="a")) == {2000: 50, 2001: 100}
+    assert figures(series(bench.ledger, "a", method_from="b")) == {2000: 100, 2001: 200}
+
+
+def test_a_what_if_reaches_a_factor_inside_derived_activity(bench):
+    bench.apply(
+        '[source.paint]\nmethod = "loss"\n[activity.loss]\nunit = "t"\nformula = "use * rate"'
+    )
+    bench.set("rate", 600)
+    bench.set("use", 1000, year=2002)
+    assert figures(bench.series(factors_from="a")) == {2000: 50, 2001: 100, 2002: 500}
+    assert "2002: a has no activity data" in "".join(bench.series(activity_from="a").notes)
+
+
+def test_the_dossier_opens_with_all_greenhouse_gases(bench, tmp_path):
+    table = "source,gas,unit,2000\nstove,CO2,kt,100\nstove,CH4,kt,%s\n"
+    bench.load(table % 1, gwp="AR5")
+    bench.next("c")
+    bench.load(table % 2)
+    report(bench.ledger, "b", "c", file := tmp_path / "review.html")
+    assert "GHG in 2000 went from 128 kt CO2 eq to 156 kt CO2 eq" in file.read_text("utf-8")
