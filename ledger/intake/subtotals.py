@@ -5,7 +5,7 @@ Figures alone can add up by chance, so they only warn. With indentation they set
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 from itertools import accumulate, islice
 
 from methods.categories import Tree, code_path
@@ -16,6 +16,7 @@ from methods.series import Series, stored_series
 from methods.totals import Term, counted
 from methods.values import ONE, ZERO, amount, text_of, tidy
 
+_BRIEF = Context(prec=10)  # Enough for any gap that is more than noise.
 _LONGEST_RUN, _MOST_ROWS, _MOST_SAID = 40, 5000, 5
 
 
@@ -90,10 +91,13 @@ def _doubts(
         if gaps and not any(wrong for _, _, wrong in gaps):
             return
         for year, added, _ in [gap for gap in gaps if gap[2]][:1]:
+            ours, theirs = (
+                text_of(tidy(_BRIEF.plus(n))) for n in (added, amount(whole.value(year)))
+            )
             where = " ".join([whole.gas, *(label for _, label in whole.labels)])
             yield (
-                f"the rows of {where} add up to {text_of(tidy(added))} {whole.unit} in {year}, but "
-                f"{quoted(whole.source)} is {whole.cells[year]}. Totals and impacts use the rows; "
+                f"the rows of {where} add up to {ours} {whole.unit} in {year}, but "
+                f"{quoted(whole.source)} is {theirs}. Totals and impacts use the rows; "
                 "keep any that is part of another out of them with --memo"
             )
     for head, *children in _indented(rows, indents):

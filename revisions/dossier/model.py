@@ -76,7 +76,7 @@ class Dossier:
     @cached_property
     def totals(self) -> list[Movement]:
         comparison = Comparison(*self.sides, replace(self.view, by=("gas",)))
-        found = ranked(movements(comparison, self.totals_of(comparison, self.without)))
+        found = ranked(movements(comparison, self.totals_of(comparison, self.without)), latest=True)
         return sorted(found, key=lambda each: each.labels["gas"] != ALL_GASES)
 
     def answer(self) -> list[str]:

@@ -137,9 +137,13 @@ def by_size(found: list[Movement]) -> bool:
     return len(kinds) < 2
 
 
-def ranked(found: list[Movement]) -> list[Movement]:
-    if by_size(found):
-        return sorted(found, key=lambda each: -abs(each.peak.difference or ZERO))
-    return sorted(
-        found, key=lambda each: (-abs(each.peak.impact or ZERO), -abs(each.peak.percent or ZERO))
-    )
+def ranked(found: list[Movement], *, latest: bool = False) -> list[Movement]:
+    """Largest first, in the year of each one's peak or else in the latest that moved."""
+    comparable = by_size(found)
+
+    def sizes(movement: Movement) -> list[Decimal]:
+        figure = movement.moved[-1] if latest else movement.peak
+        own = [figure.difference] if comparable else [figure.impact, figure.percent]
+        return [-abs(each or ZERO) for each in own]
+
+    return sorted(found, key=sizes)
