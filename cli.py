@@ -195,6 +195,7 @@ def reading(prefix: str) -> Callable[[F], F]:
             help="A label for every row, such as party=JP.",
         ),
         several("--memo", metavar="ID", help="Keep this category out of sums."),
+        several("--part", "parts", metavar="ID", help="Count it in sums, whatever its name says."),
         pairs("--rename", metavar="OLD=NEW", help="A category has a new code or name."),
         option("--gwp", metavar="SET", help="SAR, TAR, AR4, AR5 or AR6."),
         option("--options", "saved", metavar="FILE", help="Start from saved options."),

@@ -1,9 +1,9 @@
 """Which change is behind a value or a definition, and where in a file it stood."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from ledger import events
 from ledger.chain import Entry, of_kind
@@ -11,6 +11,7 @@ from ledger.history import Change, History
 from ledger.intake.addresses import address
 from methods.definitions import Text
 from methods.formulas import Subject
+from methods.periods import by_year
 
 # The cells of imported tables have no subject.
 REPORTED = ""
@@ -69,19 +70,34 @@ class Provenance:
                 return self._origin(entry)
         return None
 
-    def of_field(self, subject: Subject, field: str) -> Origin | None:
-        """The last change that set a field of a definition, or added or removed the whole."""
-        entry = self._setting(subject, field, None)
-        while entry and (former := self._former(entry)):
-            earlier = self._setting(former, field, entry.change)
-            if not earlier or _fields(earlier).get(field) != _fields(entry).get(field):
-                break
-            entry = earlier
-        return self._origin(entry) if entry else None
+    def of_field(
+        self, subject: Subject, field: str, year: str = "", *, earliest: bool = False
+    ) -> Origin | None:
+        """The change since which a field of a definition, or a year's formula, is as it is.
 
-    def _setting(self, subject: Subject, field: str, before: int | None) -> Entry | None:
-        entries = (e for e in self._definitions.get(subject, ()) if not before or e.change < before)
-        return next((e for e in entries if field in (own := _fields(e)) or not own), None)
+        With `earliest`, the first to make it so, even if others changed it and changed it back.
+        """
+
+        def held(entry: Entry) -> object:
+            value = _fields(entry).get(field)
+            return by_year(value, (year,)).get(year) if year and isinstance(value, dict) else value
+
+        if not (settings := list(self._settings(subject, field, None))):
+            return None
+        choose = filter if earliest else takewhile
+        *_, entry = choose(lambda each: held(each) == held(settings[0]), settings)
+        return self._origin(entry)
+
+    def _settings(self, subject: Subject, field: str, before: int | None) -> Iterator[Entry]:
+        """The events that set a field or removed the whole, the latest first, through renames."""
+        for entry in self._definitions.get(subject, ()):
+            if (not before or entry.change < before) and (
+                field in (own := _fields(entry)) or not own
+            ):
+                yield entry
+                if former := self._former(entry):
+                    yield from self._settings(former, field, entry.change)
+                    return
 
     def _former(self, entry: Entry) -> Subject | None:
         """What a source was called, if it was added only by being renamed."""

@@ -147,7 +147,7 @@ class _Step:
             each for each in chosen or () if any(each in side.source_ids for side in self._sides)
         )
         self._years = tuple(year for year in latest.years if year in previous.years)
-        self._between = Between(history, previous, latest, self._years)
+        self._between = Between(history, previous, latest, self._years, View())
         self._estimated = [
             {own.get(source, source): value for source, value in _estimated(side, chosen).items()}
             for side, own in zip(self._sides, self._names, strict=True)
@@ -229,7 +229,7 @@ class _Step:
     def _revised(self, source: str) -> Column:
         old, new = self._definitions(source)
         facts: dict[str, list[str]] = defaultdict(list)
-        parsed = [equations(each, self._years) if each else {} for each in (old, new)]
+        parsed = [equations(each.method, self._years) if each else {} for each in (old, new)]
         if parsed[0] != parsed[1]:
             before, after = (
                 by_year(each.method, self._years) if each else {} for each in (old, new)

@@ -84,7 +84,7 @@ def definition_edits(
 def inputs_table(history: History, previous: Inventory, latest: Inventory, view: View) -> Table:
     sides, lang = (previous, latest), view.lang
     years = view.within(year for year in latest.years if year in previous.years)
-    between, names = Between(history, previous, latest, years), common_names(sides)
+    between, names = Between(history, previous, latest, years, view), common_names(sides)
     chosen = chosen_sources(sides, view.sources)
     users: dict[Subject, dict[str, None]] = {}
     for side, own in zip(sides, names, strict=True):

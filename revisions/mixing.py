@@ -24,8 +24,8 @@ def aspect_of(side: Inventory, subject: Subject) -> str:
     return "reported" if role == "emission" else role
 
 
-def equations(source: Source, years: Years) -> dict[str, Node]:
-    return {year: parse_formula(text) for year, text in by_year(source.method, years).items()}
+def equations(formulas: Mapping[str, str], years: Years) -> dict[str, Node]:
+    return {year: parse_formula(text) for year, text in by_year(formulas, years).items()}
 
 
 def named_in(source: Source, years: Years) -> tuple[Subject, ...]:
@@ -87,7 +87,7 @@ class Split:
                 self._worlds = []
 
     def _find_players(self) -> list[str]:
-        old, new = (equations(source, self._years) for source in self._sources)
+        old, new = (equations(source.method, self._years) for source in self._sources)
         players = {"method"} if old != new else set()
         for subject in set(self._named[0]) & set(self._named[1]):
             pinned = {

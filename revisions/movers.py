@@ -61,18 +61,24 @@ def differing(old: Holding, new: Holding) -> set[Spot]:
 def movers(
     start: State, changes: list[tuple[Origin, list[Entry]]], name: str, among: set[Spot]
 ) -> Iterator[tuple[Spot, Origin]]:
-    """For each cell that a run of changes moved in all, the last of them to move it."""
+    """For each cell that a run of changes moved in all, the first to bring it where it ends."""
     own = {name: start.quantities[name]} if name in start.quantities else {}
     state = State(quantities=own, cells={n: start.cells[n] for n in own}, reported=start.reported)
-    last: dict[Spot, Origin] = {}
+    steps: list[tuple[Origin, Holding, set[Spot]]] = []
     for origin, entries in changes:
         before, state = state, project(state, entries)
         spots = among
         if all(issubclass(entry.kind, events.CellEvent) for entry in entries):
             rows = (row for entry in entries for part in entry.cells() for row in part.items())
             spots = among.intersection((key, period) for key, row in rows for period in row)
-        last |= dict.fromkeys(
-            _moved(Holding.of(before, name), Holding.of(state, name), spots), origin
-        )
-    ends = Holding.of(start, name), Holding.of(state, name)
-    return ((spot, last[spot]) for spot in (_moved(*ends, last) if len(changes) > 1 else last))
+        after = Holding.of(state, name)
+        steps.append((origin, after, _moved(Holding.of(before, name), after, spots)))
+    end = Holding.of(state, name)
+    waiting = set[Spot]().union(*(moved for _, _, moved in steps))
+    waiting = _moved(Holding.of(start, name), end, waiting) if len(steps) > 1 else waiting
+    for origin, after, moved in steps:
+        arrived = moved & waiting
+        if after is not steps[-1][1]:
+            arrived -= _moved(after, end, arrived)
+        waiting -= arrived
+        yield from ((spot, origin) for spot in arrived)

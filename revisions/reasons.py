@@ -6,33 +6,23 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledger import events
-from ledger.differences import changed_fields
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
 from ledger.state import State
-from methods.definitions import in_language
-from methods.dependencies import definition, upstream
+from methods.definitions import in_language, labels_of
+from methods.dependencies import definition, formulas, upstream
 from methods.formulas import Subject
 from methods.periods import Years, covers
 from methods.series import Pairs, split_key
 from revisions.alignment import common_names
-from revisions.mixing import aspect_of, named_in
+from revisions.mixing import aspect_of, equations, named_in
 from revisions.movers import Holding, differing, movers
+from revisions.selection import View
 from revisions.words import paragraph, say, sentence
 
-# Fields of a definition that can move a figure.
-_CALCULATING = (
-    "method",
-    "gas",
-    "memo",
-    "part_of",
-    "formula",
-    "fill",
-    "dimensions",
-    "role",
-    "gives",
-)
+# Besides its formulas, the fields of a definition that can move a figure.
+_CALCULATING = ("gas", "memo", "part_of", "fill", "dimensions", "role", "gives")
 
 
 def reason_text(origins: Iterable[Origin], lang: str, most: int = 3) -> str:
@@ -80,14 +70,15 @@ class Touch(NamedTuple):
 
 
 class Between:
-    """Each submission between two names the last of its changes to move a value.
+    """Each submission between two names the change that brought a value to where it left it.
 
     A change that was undone or overwritten before its submission was made is behind nothing.
     """
 
     def __init__(
-        self, history: History, previous: Inventory, latest: Inventory, years: Years
+        self, history: History, previous: Inventory, latest: Inventory, years: Years, view: View
     ) -> None:
+        self._view = view
         self._history, self._sides, self._years = history, (previous, latest), years
         self._touches: dict[str, list[Touch]] = {}
         self._by_key: dict[str, dict[str, list[Touch]]] = {}
@@ -110,10 +101,19 @@ class Between:
     def _own_names(self) -> list[dict[str, str]]:
         return [{new: old for old, new in names.items()} for names in common_names(self._sides)]
 
+    def _labels(self, name: str, key: str) -> dict[str, str]:
+        if name == REPORTED:
+            _, gas, _, labels = split_key(key)
+            return {"gas": gas, **dict(labels)}
+        shapes = {q.dimensions for s in self._sides if (q := s.state.quantities.get(name))}
+        return dict(zip(shapes.pop(), labels_of(key), strict=True)) if len(shapes) == 1 else {}
+
     def _of_cells(self, name: str) -> list[Touch]:
         if name not in self._touches:
             old, new = (Holding.of(side.state, name) for side in self._sides)
             spots = differing(old, new)
+            if self._view.where:
+                spots = {spot for spot in spots if self._view.admits(self._labels(name, spot[0]))}
             self._touches[name] = [
                 Touch(*spot, origin, type(old.at(*spot)) is not type(new.at(*spot)))
                 for start, _, provenance in (self._steps if spots else ())
@@ -121,18 +121,25 @@ class Between:
             ]
         return self._touches[name]
 
-    def _of_definition(self, subject: Subject) -> list[Origin]:
-        def moving(*states: State) -> set[str]:
-            old, new = (definition(state, subject) for state in states)
-            if old and new:
-                return set(changed_fields(old, new))
-            return {"method" if subject.kind == "source" else "formula"} if old or new else set()
+    def _of_definition(self, subject: Subject, years: Years) -> list[Origin]:
+        def moving(*states: State) -> set[tuple[str, str]]:
+            """Each field that differs, and for a formula each year."""
+            old, new = (dict(definition(state, subject) or ()) for state in states)
+            written = "method" if subject.kind == "source" else "formula"
+            if not (old and new):
+                return {(written, "")} if old or new else set()
+            found = {(field, "") for field in _CALCULATING if old.get(field) != new.get(field)}
+            if old[written] != new[written]:
+                was, now = (equations(side[written], years) for side in (old, new))
+                found |= {(written, year) for year in years if was.get(year) != now.get(year)}
+            return found
 
-        fields = moving(*(side.state for side in self._sides)).intersection(_CALCULATING)
+        fields = {field for field, _ in moving(*(side.state for side in self._sides))}
         return _distinct(
-            provenance.of_field(subject, field)
+            provenance.of_field(subject, field, year, earliest=True)
             for before, after, provenance in (self._steps if fields else ())
-            for field in fields & moving(before, after)
+            for field, year in moving(before, after)
+            if field in fields
         )
 
     def of_field(self, subject: Subject, field: str) -> list[Origin]:
@@ -155,20 +162,26 @@ class Between:
         )
 
     def _of_inputs(
-        self, subjects: Iterable[Subject], years: Years, covering: bool = False
+        self, subjects: Iterable[Subject], years: Years, covering: bool | None = None
     ) -> list[Origin]:
-        """Behind some inputs and all they rest on. Other years count only if nothing else does."""
+        """Behind some inputs and all they rest on. Other years count only if nothing else does.
+
+        With `covering`, only changes that gave or took a number count, or only those that did not.
+        """
         defining: list[Origin] = []
         near: list[Touch] = []
         far: list[Touch] = []
         # What only the previous side rested on fell away by a change to what is still there.
         for subject in upstream(state := self._sides[1].state, subjects):
-            defining += self._of_definition(subject)
+            defining += self._of_definition(subject, years)
             if subject.kind == "quantity":
                 far += (own := self._of_cells(subject.name))
                 filled = getattr(state.quantities.get(subject.name), "fill", ())
+                # Where something stands in for a missing value, giving one covers nothing new.
+                stands_in = filled or "first(" in "".join(formulas(definition(state, subject)))
+                covering = None if stands_in else covering
                 near += _within(own, self._years if filled else years)
-        near = [each for each in near if covering and each.covering] or near
+        near = [each for each in near if each.covering == covering] or near
         return _distinct([*defining, *(e.origin for e in near)]) or _distinct(e.origin for e in far)
 
     @cached_property
@@ -205,7 +218,9 @@ class Between:
         covering = cause == "coverage"
         imported = [e.origin for e in touches if as_row or e.covering == covering]
         own = _distinct(
-            each for name in set(names) for each in self._of_definition(Subject("source", name))
+            each
+            for name in set(names)
+            for each in self._of_definition(Subject("source", name), years)
         )
         inputs: dict[str, list[Subject]] = defaultdict(list)
         named = [named_in(found, years) if found else () for found in defined]
@@ -215,7 +230,13 @@ class Between:
                 inputs[aspect_of(side, subject) if shared else "method"].append(subject)
 
         def behind(*aspects: str) -> list[Origin]:
-            return self._of_inputs((s for a in aspects for s in inputs[a]), years, covering)
+            vague = (
+                as_row
+                or cause == "method"
+                or "first(" in "".join(t for e in defined for t in formulas(e))
+            )
+            chosen = (subject for aspect in aspects for subject in inputs[aspect])
+            return self._of_inputs(chosen, years, None if vague and not covering else covering)
 
         if cause == "method":
             return _distinct([*own, *behind("method")]) or behind(*list(inputs))

@@ -121,7 +121,9 @@ def recalculation(
     remarks = [*notes, *comparison.notes(), *totals.notes]
     if attribution and history:
         remarks += _reasons(
-            Between(history, sides[0], sides[1], comparison.years), attribution, lang
+            Between(history, sides[0], sides[1], comparison.years, comparison.view),
+            attribution,
+            lang,
         )
     remarks += reconstruction_notes(sides, as_sources(marked), lang)
     title = say("title.diff", lang, previous=sides[0].name, latest=sides[1].name)

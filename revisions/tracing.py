@@ -149,7 +149,8 @@ class Tracer:
             self._conversion(node, found.unit, year),
         ]
         yield step._replace(
-            how="; ".join(filter(None, account)), origin=self._provenance.of_field(subject, field)
+            how="; ".join(filter(None, account)),
+            origin=self._provenance.of_field(subject, field, year),
         )
         own = {name: label for name, label in pairs if label}
         parts = self._node if node.subject or node.kind == "number" else self._operands

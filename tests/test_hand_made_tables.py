@@ -37,6 +37,8 @@ def warnings(outcome):
             for name in ("合　計", "合計（LULUCF除く）", "全国計", "産業部門計", "All sectors")
         ),
         ["家計 400", "設計 650"],
+        ["Trucks (12 t) 400", "Fuel used in farms 600", "Land-use change from forest 50"],
+        ["1A3ai(i) International aviation (LTO) 400", "人口集中地区 650"],
     ],
 )
 def test_what_says_that_it_is_a_part_or_a_sum_counts_once(bench, lines):
@@ -98,6 +100,12 @@ def test_a_power_that_lost_its_raising_converts_to_nothing(bench):
         ("区分,ガス,単位,2020\n鉄鋼,CO2,千t,1\n化学,同上,〃,3\n", {"CO2": 4000}),
         ("(t)\n,CO2,,CH4,\nCategory,2020,2021,2020,2021\nSteel,9,1,2,3\n", {"CO2": 9, "CH4": 2}),
         ("CO2（単位：t）\n区分,2019,2020,前年度比(%)\n鉄鋼,4,5,25\n", {"CO2": 5}),
+        ("NOx (t)\nCategory,2020\nVans (<3.5t),1\nTrucks (12 t),2\n", {"NOx": 3}),
+        (
+            "Category,2020\nCO2 (t),\nPower,9\nMemo items,\nShips,5\nMethane (CH4),\nCattle,2\n",
+            {"CO2": 9, "CH4": 2},
+        ),
+        ("Category,Gas,Unit of measure,2020\nSteel,CO2,kt,5\n", {"CO2": 5000}),
         ("source,gas,unit,2020\nSteel,CO2,t,5\nTotal,,,5\n", {"CO2": 5}),
     ],
 )
@@ -113,9 +121,51 @@ def test_sectors_divided_into_categories(bench):
     assert total(bench, source="Industry") == {("CO2", "kt"): 400}
 
 
+@pytest.mark.parametrize(
+    ("heading", "lines"),
+    [
+        ("Sector,Category", ["Energy,Power 100", "Farms,Total 5"]),
+        ("Sector,Category name", ["Energy,Power 100", "Energy,Homes 5"]),
+        ("Sector,Category", ["1,Other 100", "5,Other 5"]),
+        ("Sector code,Category code", ["1,1.A.1 100", "1,1.A.4 5"]),
+        ("Sector,Category code,CRF name", ["Energy,1.A.1,Power 100", "Industry,2.A.1,Cement 5"]),
+        ("Sector name,Category,Category description", ["A,1.A.1,Power 100", "B,2.A.1,Cement 5"]),
+    ],
+)
+def test_several_columns_of_categories_need_no_option(bench, heading, lines):
+    bench.load(rows(*lines, heading=f"{heading},Gas,Unit,2020"))
+    assert total(bench) == {("CO2", "kt"): 105}
+    assert bench.series().columns[:3] == ("source", "gas", "year")
+
+
+def test_subcategories_under_one_code_stay_apart(bench):
+    lines = ["1.A.3.b,Road,Cars 100", "1.A.3.b,Road,Trucks 100"]
+    bench.load(rows(*lines, heading="Category code,Category,Subcategory,Gas,Unit,2020"))
+    assert total(bench, adds_up="subcategory") == {("CO2", "kt"): 200}
+
+
+def test_a_new_row_changes_no_other_rows_id(bench):
+    heading, lines = "Sector,Category,Gas,Unit,2020", ["Energy,Power 100", "Waste,Burning 5"]
+    old = bench.write("old.csv", rows(*lines, heading=heading))
+    new = bench.write("new.csv", rows(*lines, "Energy,Homes 50", heading=heading))
+    assert figures(compare(old, new), "difference", "source") == {"Energy / Homes": 50}
+
+
+def test_a_total_without_parts_is_pointed_out_and_can_be_counted(bench):
+    table = rows("Energy total 100", "Waste 5")
+    assert "--part" in warnings(bench.load(table))[0]
+    assert not warnings(bench.load(table, parts=("Energy total",)))
+    assert total(bench) == {("CO2", "kt"): 105}
+
+
+def test_a_heading_that_may_change_the_unit_is_refused(bench):
+    table = "Category,2020\nCH4 (t),\nCattle,20\nOther gases (kt CO2 eq),\nFridges,7\n"
+    assert "heading in row 4" in bench.refused(bench.load, table)
+
+
 def test_a_dimension_with_a_total_cannot_be_said_to_add_up(bench):
     heading = "source,fuel,gas,unit,2020"
-    bench.load(rows("stove,oil 1", "stove,coal 2", heading=heading), adds_up=("fuel",))
+    bench.load(rows("stove,Total oil 1", "stove,coal 2", heading=heading), adds_up=("fuel",))
     later = rows("stove,oil 1", "stove,coal 2", "stove,Total 3", heading=heading)
     assert '--total fuel="Total"' in bench.refused(bench.load, later)
     bench.load(later, totals={"fuel": "Total"})

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from workbench import BASIC, figures
 
-from revisions import blame, changelog, diff, log, report, series
+from revisions import blame, changelog, diff, explain, log, report, series
 from revisions.causes import CAUSES
 
 PLANTS = """
@@ -124,3 +124,21 @@ def test_the_dossier_opens_with_all_greenhouse_gases(bench, tmp_path):
     bench.load(table % 2)
     report(bench.ledger, "b", "c", file := tmp_path / "review.html")
     assert "GHG in 2000 went from 128 kt CO2 eq to 156 kt CO2 eq" in file.read_text("utf-8")
+
+
+def test_an_equation_for_other_years_and_an_undone_slip_take_no_credit(bench):
+    bench.apply('[source.paint]\nmethod = "use * rate * 1.1"', reason="Recycling")
+    bench.apply('[source.paint]\nmethod = { "2002-" = "use * rate / 2" }', reason="New year")
+    bench.set("rate", 600, reason="Measured")
+    bench.ledger.revert(bench.set("rate", 7, reason="Slip").change, "b", reason="Undo")
+    assert named(bench.diff(causes=True)) == ["Recycling.", "Measured."]
+    assert explain(bench.ledger, "b", "paint", 2000).column("reason")[0] == "Recycling"
+
+
+def test_reasons_follow_the_filter_and_the_cause(bench):
+    bench.apply(PLANTS % ("use * usual", 1, BY_PLANT))
+    bench.next("c")
+    bench.set("use", 11, year=2000, where={"plant": "p"}, reason="More")
+    bench.set("use", "NE", year=2000, where={"plant": "q"}, reason="Unknown")
+    assert named(bench.diff("b", source="s", causes=True)) == ["More.", "Unknown."]
+    assert named(bench.diff("b", source="s", causes=True, where={"plant": "p"})) == ["More."]

@@ -37,7 +37,7 @@ def additive(
             raise Invalid(
                 f"there is no {name} {quoted(total)}", suggest(total, sorted(labels[name]))
             )
-        if not total and (sums := sorted(filter(is_total, labels[name]))):
+        if not total and (sums := sorted(each for each in labels[name] if is_total(each, name))):
             cause = f"the {name} {quoted(sums[0])} looks like a total, and would be counted twice"
             raise Invalid(cause, f'Give --total {name}="{sums[0]}" instead of --adds-up')
         declared[name] = Dimension(total=spelled[clean(total).casefold()] if total else "")

@@ -168,8 +168,10 @@ def _with_declarations(state: State, table: Table, options: ImportOptions) -> St
             categories[source] = held.model_copy(update=said)
     for child, parent in indented_parents(table.reported(), table.indents()).items():
         categories[child] = categories.get(child, _PLAIN).model_copy(update={"parent": parent})
-    for source in (source_named(state, name) for name in options.memo):
-        categories[source] = categories.get(source, _PLAIN).model_copy(update={"standing": "memo"})
+    for standing, named_so in (("memo", options.memo), ("part", options.parts)):
+        for source in (source_named(state, name) for name in named_so):
+            held = categories.get(source, _PLAIN)
+            categories[source] = held.model_copy(update={"standing": standing})
     dimensions = table.reading.dimensions | dict(state.dimensions)
     # A dimension that was declared to add up may have gained a total since.
     summed = [name for name, each in dimensions.items() if each == Dimension()]
@@ -243,7 +245,10 @@ def _summary(
             parse_unit(unit)
         yield from (f"  Warning: {each.cause}, so it converts to no other." for each in problems)
     tree = Inventory(now.name, state, None).tree
-    yield from (f"  Warning: {each}." for each in doubts(table.reported(), tree, table.indents()))
+    yield from (
+        f"  Warning: {each}."
+        for each in doubts(table.reported(), tree, table.indents(), reading.layout == "table")
+    )
     kept = (
         " (--partial removes nothing)"
         if options.remove == "nothing"

@@ -37,6 +37,7 @@ class ImportOptions(Record):
     adds_up: tuple[str, ...] = ()
     totals: dict[str, str] = {}
     memo: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
     rename: dict[str, str] = {}
     gwp: str = ""
 

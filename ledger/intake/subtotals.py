@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Context, Decimal
 from itertools import accumulate, islice
 
+from ledger.intake.layouts.standing import names_a_sum
 from methods.categories import Tree, code_path
 from methods.definitions import Cells
 from methods.problems import quoted
@@ -68,9 +69,9 @@ def indented_parents(cells: Cells, indents: Mapping[str, int]) -> dict[str, str]
     }
 
 
-def doubts(cells: Cells, tree: Tree, indents: Mapping[str, int]) -> list[str]:
-    """Where adding the rows up may count something twice."""
-    searched = len(cells) <= _MOST_ROWS  # Longer tables are not laid out by hand.
+def doubts(cells: Cells, tree: Tree, indents: Mapping[str, int], by_hand: bool) -> list[str]:
+    """Where adding the rows up may count something twice, or not at all."""
+    searched = by_hand and len(cells) <= _MOST_ROWS  # Longer tables are not laid out by hand.
     found = (each for group in _groups(cells) for each in _doubts(group, tree, indents, searched))
     return list(dict.fromkeys(islice(found, _MOST_SAID)))
 
@@ -100,30 +101,42 @@ def _doubts(
                 f"{quoted(whole.source)} is {theirs}. Totals and impacts use the rows; "
                 "keep any that is part of another out of them with --memo"
             )
+    counting = {each.source for each in rows}
+    for index, row in enumerate(group if searched else ()):
+        if standings[index] == "memo" and names_a_sum(row.source) and not code_path(row.source):
+            runs = ([s for s in run if s.source in counting] for run in _around(group, index))
+            if not any(_summed(row, run, 1) for run in runs):
+                yield (
+                    f"{quoted(row.source)} is kept out of sums as a total, but no rows beside it "
+                    "add up to it. If its parts are not in the table, count it with --part"
+                )
     for head, *children in _indented(rows, indents):
         yield (
             f"{quoted(children[0].source)} is indented under {quoted(head.source)}, but counts "
             "beside it. If it is part of it, keep it out of sums with --memo"
         )
     for index, row in enumerate(rows if searched else ()):
-        below, above = (
-            rows[index + 1 : index + 1 + _LONGEST_RUN],
-            rows[max(index - _LONGEST_RUN, 0) : index][::-1],
-        )
+        below, above = _around(rows, index)
         for side, run in (("below", below), ("above", above)) if not code_path(row.source) else ():
-            if size := _summed(row, run):
+            if size := _summed(row, run, 2):
                 yield (
                     f"{quoted(row.source)} equals the sum of the {size} rows {side} it, but counts "
                     "beside them. If it is their total, keep it out of sums with --memo"
                 )
 
 
-def _summed(row: Series, run: list[Series]) -> int:
-    """How many rows of the run add up to the row, if two or more with figures do."""
+def _around(rows: list[Series], index: int) -> tuple[list[Series], list[Series]]:
+    """The rows below and above one, the nearest first."""
+    above = rows[max(index - _LONGEST_RUN, 0) : index]
+    return rows[index + 1 : index + 1 + _LONGEST_RUN], above[::-1]
+
+
+def _summed(row: Series, run: list[Series], least: int) -> int:
+    """How many rows of the run add up to the row, if at least so many with figures do."""
     year = max(row.cells)
     own, figures = amount(row.value(year)), [amount(each.value(year)) for each in run]
     for size, added in enumerate(accumulate(figures), 1):
-        near = own and abs(added - own) * 50 <= abs(own) and sum(map(bool, figures[:size])) > 1
+        near = own and abs(added - own) * 50 <= abs(own) and sum(map(bool, figures[:size])) >= least
         if near and _adds_up(row, run[:size]):
             return size
     return 0

@@ -187,7 +187,7 @@ def partial_revisions(scene: Scene) -> Iterator[Finding]:
         old, new = base.state.sources.get(name), side.state.sources.get(name)
         if not (old and new and old.method and new.method):
             continue
-        before, after = equations(old, years), equations(new, years)
+        before, after = equations(old.method, years), equations(new.method, years)
         revised: dict[str, tuple[set[str], list[object]]] = {
             "method": ({y for y in years if before.get(y) != after.get(y)}, [new.method])
         }

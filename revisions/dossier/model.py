@@ -52,7 +52,7 @@ class Dossier:
         # A change of GWP set shows only in CO2 equivalent.
         self.view = replace(view, unit=view.unit or ("kt CO2 eq" if len(sets) > 1 else ""))
         self.comparison = Comparison(*self.sides, self.view)
-        self._between = Between(history, *self.sides, self.comparison.years)
+        self._between = Between(history, *self.sides, self.comparison.years, self.view)
         line = [each.name for each in history.ancestry(latest)]
         self._line = line[line.index(previous) :] if previous in line[:-1] else [previous, latest]
         self._totals = self.totals_of(self.comparison, without)

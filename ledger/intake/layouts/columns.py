@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ledger.intake.addresses import letters
 from ledger.intake.grids import Grid
 from ledger.intake.layouts.blocks import Block
+from ledger.intake.layouts.category_columns import settle_categories
 from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit, units_in
 from ledger.intake.numbers import NO_DATA, is_value
 from ledger.intake.options import ImportOptions
@@ -77,7 +78,11 @@ def read_columns(
     for column in [c for c in roles if c not in chosen and len(roles) > 1]:
         if folded(columns.headings[column]) in _ROW_NUMBERS and _counts_up(rows, column):
             roles[column] = "ignore"
-    levels = [] if options.into or options.source else _levels(rows, roles, chosen)
+    levels = (
+        []
+        if options.into or options.source
+        else settle_categories(rows, columns.headings, roles, chosen)
+    )
     _assign(columns, roles, options, chosen)
     if levels:
         columns.outline["source"] = levels
@@ -89,23 +94,6 @@ def _counts_up(rows: list[list[str]], column: int) -> bool:
     return len(texts) > 1 and any(
         texts == [str(n) for n in range(s, s + len(texts))] for s in (0, 1)
     )
-
-
-def _levels(rows: list[list[str]], roles: dict[int, str], chosen: Mapping[int, str]) -> list[int]:
-    """Columns such as Sector and Category, where the later ones divide the earlier.
-
-    They are taken out of `roles`, but for the first. Beside a code, only the last is kept.
-    """
-    found = [
-        column for column, role in roles.items() if role == "category" and column not in chosen
-    ]
-    pairs = {tuple(clean(row[c]) for c in found) for row in rows} if len(found) > 1 else set()
-    if len({each[0] for each in pairs}) == len(pairs):
-        return []
-    coded = bool({"source", "source?"} & set(roles.values()))
-    for column in found[:-1] if coded else found[1:]:
-        roles[column] = "ignore" if coded else "level"
-    return [] if coded else found
 
 
 def _headings(grid: Grid, block: Block) -> Columns:

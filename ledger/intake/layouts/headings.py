@@ -33,6 +33,13 @@ _WORDS = {
     ),
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_ENDINGS = {
+    **dict.fromkeys(("code", "コード"), "source"),
+    **dict.fromkeys(("name", "description", "title", "label", "名称", "名"), "name"),
+}
+_CATEGORY = re.compile(
+    "(?:sub|source|sector|category|crf|crt|nfr|ipcc|カテゴリー?|区分|分類|部門|排出源)+"
+)
 _DIMENSIONS = {"燃料": "fuel", "燃料種": "fuel", "fuels": "fuel", "fueltype": "fuel"}
 # Column names of our own tables, which a dimension cannot have.
 RESERVED = frozenset(
@@ -99,9 +106,25 @@ def role_of(heading: str) -> str:
     if len(heading) > 60:
         return ""
     bare = _BRACKETED.sub("", clean(heading))
-    return (
-        _ROLES.get(folded(bare)) or _ROLES.get(folded(split_unit(heading)[0]), "") if bare else ""
+    if not bare:
+        return ""
+    stem, ending = stem_of(bare)
+    compound = _ENDINGS.get(ending, "") if _CATEGORY.fullmatch(stem) else ""
+    unit = (
+        "unit"
+        if re.fullmatch(r"units?of\w+|(emissions?|value|measure\w*)units?", folded(bare))
+        else ""
     )
+    return (
+        _ROLES.get(folded(bare)) or _ROLES.get(folded(split_unit(heading)[0])) or compound or unit
+    )
+
+
+def stem_of(heading: str) -> tuple[str, str]:
+    """`Sector name` is the name of a sector."""
+    text = folded(heading)
+    ending = next((each for each in _ENDINGS if text.endswith(each)), "")
+    return text.removesuffix(ending), ending
 
 
 def dimension_name(heading: str) -> str:

@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from operator import itemgetter
+from typing import NamedTuple
 
 from ledger.intake.grids import Grid
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns, translation_start
-from ledger.intake.layouts.headings import split_unit
-from ledger.intake.layouts.standing import category_for, split_code, total_name
+from ledger.intake.layouts.headings import gases_in, split_unit
+from ledger.intake.layouts.standing import category_for, is_total, split_code, total_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
 from ledger.intake.text import clean, labels_for, unmarked
 from methods.categories import code_path
 from methods.gases import known_gas
+from methods.problems import Invalid
 
 _MEMO_SECTION = re.compile(r"\W*(memo\b|参考)", re.I)
 _STEP = " / "
+_SIZE = re.compile(r"(?!10\^|1,?000\b)\W*\d")
 _DITTO = frozenset({"〃", "同上", "ditto", "Ditto", "″"})
 _EMITTED = re.compile(r"(?i)emissions?( of)?|排出量|[\W_]")
 
@@ -30,6 +34,16 @@ def declare(reading: Reading, label: str, name: str = "", *, memo: bool = False)
             source, (name if label else "") or rest, memo=memo
         )
     return source
+
+
+class _Section(NamedTuple):
+    """What a heading says of the rows under it."""
+
+    row: int
+    gas: str
+    unit: str
+    memo: bool = False
+    unclear: bool = False
 
 
 class RowLabels:
@@ -46,10 +60,10 @@ class RowLabels:
     ) -> None:
         self._reading, self._columns = reading, columns
         self._span = range(columns.first, block.area.bottom + 1)
-        self._memo_from = self._span.stop
         self._translations: dict[str, str] = {}
         self._parents: dict[str, str] = {}
-        self._sections: list[tuple[int, Head]] = [(0, stated)]
+        self._sections: list[_Section] = [_Section(0, stated.gas, stated.unit)]
+        self._options = options
         flat = [column for name, column in columns.labels.items() if name not in columns.outline]
         flat += [] if block.down is None else [block.down]
         body = grid.rows[self._span.start : self._span.stop]
@@ -85,7 +99,9 @@ class RowLabels:
         In any column but the source's, every label must.
         """
         filled = [text for text, label in labels.items() if label]
-        own = [text for text in filled if labels[text][-1] in ")]】〕" and all(split_unit(text))]
+        units = {text: split_unit(text) for text in filled if labels[text][-1] in ")]】〕"}
+        # In `Trucks (12 t)` it is a size.
+        own = [text for text, parts in units.items() if all(parts) and not _SIZE.match(parts[1])]
         if singly or len(own) == len(filled):
             for text in own:
                 labels[text], self._units[text] = split_unit(text)
@@ -103,7 +119,7 @@ class RowLabels:
                 path = {depth: label for depth, label in path.items() if depth < min(own)} | own
                 steps = list(path.values())
                 names = [_outline_label(steps[:depth]) for depth in range(1, len(steps) + 1)]
-                self._parents |= zip(names[1:], names, strict=False)
+                self._parents |= {own: above for above, own in pairwise(names) if own != above}
                 row[outline[0]] = names[-1]
                 self._translations[row[outline[0]]] = unmarked(
                     " ".join(row[column] for column in outline[end:])
@@ -111,17 +127,26 @@ class RowLabels:
 
     def note_heading(self, index: int) -> None:
         """A row without values may open the memo items, or the rows of another gas or unit."""
-        text = " ".join(self.rows[index])
+        text, last = " ".join(self.rows[index]), self._sections[-1]._replace(row=index)
+        bare, unit = split_unit(text)
+        words = [word for part in re.split("[()]", bare) if (word := _EMITTED.sub("", part))]
+        gases = set(map(known_gas, words))
         if _MEMO_SECTION.match(text):
-            self._memo_from = min(self._memo_from, index)
-        (bare, unit), stated = split_unit(text), self._sections[-1][1]
-        gas = known_gas(_EMITTED.sub("", bare))
-        if gas or (unit and not _EMITTED.sub("", bare)):
-            own = stated._replace(gas=gas or stated.gas, unit=unit or stated.unit)
-            self._sections.append((index, own))
+            self._sections.append(last._replace(memo=True))
+        elif (gases or unit) and len(gases) < 2 and None not in gases:
+            own = _Section(index, next(iter(gases), None) or last.gas, unit or last.unit)
+            self._sections.append(own)
             self._reading.understood.append(
                 f"{own.gas} {own.unit}".strip() + f" from row {index + 1}"
             )
+        elif not split_code(bare)[1]:
+            given, options = self._columns.labels, self._options
+            headed = last.gas != self._sections[0].gas and not ("gas" in given or options.gas)
+            other_unit = unit not in ("", last.unit) and not _SIZE.match(unit)
+            if (headed and set(gases_in([text])) - {last.gas}) or (
+                other_unit and last.unit and not ("unit" in given or options.unit)
+            ):
+                self._sections.append(last._replace(unclear=True))
 
     def head(self, index: int) -> Head:
         row = self.rows[index]
@@ -130,13 +155,16 @@ class RowLabels:
         }
         label, fresh = own.get("source", ""), len(self._reading.categories)
         name = own.get("name") or self._translations.get(label, "")
-        source = declare(self._reading, label, name, memo=index > self._memo_from)
+        stated = next(each for each in reversed(self._sections) if each.row <= index)
+        if stated.unclear:
+            cause = f"the heading in row {stated.row + 1} may change the gas or the unit"
+            raise Invalid(cause, "Reword it like 'CH4 (kt)', or read each part with --range")
+        source = declare(self._reading, label, name, memo=stated.memo)
         if len(self._reading.categories) > fresh:
             written = row[self._columns.labels["source"]] if label else ""
             self._hang(source, written)
             if indent := written[: -len(written.lstrip())]:
                 self._reading.indents[source] = len(indent) + indent.count("\u3000")
-        stated = next(head for start, head in reversed(self._sections) if start <= index)
         labels = tuple([(name, own[name]) for name in self._dimensions if own[name]])
         unit = own.get("unit", stated.unit)
         if self._units:
@@ -155,7 +183,11 @@ class RowLabels:
 
 
 def _outline_label(steps: list[str]) -> str:
-    """A code stands alone. A name needs those above it, since `Other` is under many."""
+    """A code stands alone. A name needs those above it. A `Total` is the row above itself."""
+    if len(steps) > 1 and is_total(steps[-1]):
+        return _outline_label(steps[:-1])
     if code_path(split_code(steps[-1])[0]) and not steps[-1].isdecimal():
         return steps[-1]
-    return _STEP.join([*(split_code(step)[1] or step for step in steps[:-1]), steps[-1]])
+    names = [*(split_code(step)[1] or step for step in steps[:-1]), steps[-1]]
+    # With spaces, a bare code would be read as the code of the whole.
+    return ("/" if code_path(names[0]) else _STEP).join(names)

@@ -26,14 +26,15 @@ _MEMO_CODES = tuple(
 )
 _MEMO = re.compile(
     r"^(?:[NOP]_(?:natural|avicruise|intshipping)|z_memo)$|"
-    r"\bmemo\b|\(fu\)|fuel used|\bsub-?total|小計"
-    r"|international (?:bunkers?|aviation(?! lto)|navigation|"
+    r"\bmemo\b|\(fu\)|\(fuel used\)|on fuel used|\bsub-?total|小計"
+    r"|international (?:bunkers?|aviation(?!\W*lto)|navigation|"
     r"shipping|maritime)|multilateral operations"
     r"|co2 emissions from biomass|not included in (?:the "
     r")?national total|^adjustments|compliance total"
     r"|国際バンカー|参考値|再掲"
-    r"|(?:^|/ )\W*(?:of which|thereof|うち)|change (?:since|from)|per capita|^population\b"
-    r"|年度?比|構成比|[一1]人当たり|^人口",
+    r"|(?:^|/ )\W*(?:of which|thereof|うち)|change (?:since|from) (?:\d|base|prev)|per capita"
+    r"|^(?:population|人口)\W*(?:$|\()"
+    r"|年度?比|構成比|[一1]人当たり",
     re.I,
 )
 _TOTAL = re.compile(
@@ -76,9 +77,15 @@ def total_name(label: str) -> str:
     )
 
 
-def is_total(label: str) -> bool:
-    """Whether a label of any dimension says that it is a sum."""
-    return bool(_TOTAL.search(unspaced(label)) or re.search("(?i)^sub-?total|小計", label))
+def is_total(label: str, of: str = "") -> bool:
+    """Whether a label says that it is a sum, of a dimension or of anything, and nothing else."""
+    own = re.escape(of)
+    words = rf"(?:grand |national |sub-?)?total(?: {own}s?)?|sum|all(?: \w+s| {own})?"
+    return bool(re.fullmatch(rf"(?i){words}|[合総小]?計|総数|全[体国]計?", unspaced(label)))
+
+
+def names_a_sum(label: str) -> bool:
+    return bool(_TOTAL.search(unspaced(label)) or is_total(label))
 
 
 def category_for(source: str, name: str = "", *, memo: bool = False) -> Category:
