@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 from ledger.files import replacing
 from ledger.progress import report
@@ -16,7 +16,11 @@ from methods.problems import Refusal, refuse
 
 MEMORY = ":memory:"
 _PATIENCE = 1800  # Seconds that a command waits for another.
-_PASSWORD = re.compile(r"(?<=:)(?:/+[^:/@]*:)(.+)@|(?i:password)=([^&\s]+)", re.S)
+# What may be a server's address, however mistyped. It may hold a password, so is never printed.
+_ADDRESS = re.compile(
+    r"(?is)^[a-z+]{2,}:?//.*@|^postgres.*:.*@|(?:^|\s)(?:password|dbname|host)\s*="
+)
+_UNNAMED = "the ledger's address"
 
 
 class Backend:
@@ -25,18 +29,11 @@ class Backend:
     dialect: str
     mark: str  # What stands for a value in a statement.
     table_query: str
+    readable_query: str
     error: type[Exception]
 
-    def __init__(self, location: str) -> None:
-        self._secrets = [
-            secret for found in _PASSWORD.findall(location) for secret in found if secret
-        ]
-        self.name = _PASSWORD.sub(lambda found: self.scrubbed(found[0]), location)
-
-    def scrubbed(self, text: str) -> str:
-        for secret in self._secrets:
-            text = text.replace(secret, "***").replace(unquote(secret), "***")
-        return text
+    def __init__(self, name: str) -> None:
+        self.name = name
 
     def connected(self) -> AbstractContextManager[Any]:
         """A connection of the driver, outside any transaction."""
@@ -64,7 +61,7 @@ class Sqlite(Backend):
     """One file. Its rollback journal leaves nothing beside it and reads from read-only media."""
 
     dialect, mark, error = "sqlite", "?", sqlite3.Error
-    table_query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
+    table_query = readable_query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
 
     def __init__(self, location: str) -> None:
         super().__init__(location)
@@ -113,28 +110,26 @@ class Sqlite(Backend):
 class Postgres(Backend):
     dialect, mark = "postgresql", "%s"
     table_query = "SELECT 1 WHERE to_regclass(?) IS NOT NULL"
+    readable_query = "SELECT 1 WHERE has_table_privilege(to_regclass(?), 'SELECT')"
 
-    def __init__(self, location: str) -> None:
-        super().__init__(location)
+    def __init__(self, url: str) -> None:
         try:
             import psycopg
         except ImportError:
             remedy = "Install emledger with its postgres extra"
-            raise refuse(self.name, "the PostgreSQL driver is not installed", remedy) from None
-        self.error, self._connect = psycopg.Error, psycopg.connect
-        self._url = "postgresql://" + location.partition("://")[2]
+            raise refuse(_UNNAMED, "the PostgreSQL driver is not installed", remedy) from None
+        self.error, self._connect, self._url = psycopg.Error, psycopg.connect, url
         try:
-            psycopg.conninfo.conninfo_to_dict(self._url)
-            # The driver would take a part of such a password for a host, and print it.
-            readable = not any(sign in secret for secret in self._secrets for sign in "@/")
+            parts = psycopg.conninfo.conninfo_to_dict(url)
         except (psycopg.Error, ValueError):
-            readable = False
-        if not readable:
-            remedy = (
-                "Write postgresql://user@host/database, "
-                "with any @, / or % in a password as %40, %2F or %25"
-            )
-            raise refuse(self.name, "the address cannot be read", remedy)
+            raise _unreadable() from None
+        user, host, port, database = (parts.get(k, "") for k in ("user", "host", "port", "dbname"))
+        # The driver would take a part of such a password for a place, and print it.
+        if "@" in f"{host}{database}" or not re.fullmatch(r"[\d,]*", str(port)):
+            raise _unreadable()
+        super().__init__(
+            f"postgresql://{user}{'@' * bool(user)}{host}{':' * bool(port)}{port}/{database}"
+        )
 
     def connected(self) -> AbstractContextManager[Any]:
         return closing(self._connect(self._url, autocommit=True, client_encoding="utf8"))
@@ -146,13 +141,20 @@ class Postgres(Backend):
         connection.execute("SELECT pg_advisory_xact_lock(hashtext('emledger'))")
 
 
+def _unreadable() -> Refusal:
+    remedy = (
+        "Give the path of a file, or postgresql://user@host/database "
+        "with signs in a password written as %40, %2F and so on"
+    )
+    return refuse(_UNNAMED, "it cannot be read", remedy)
+
+
 def backend_for(location: str) -> Backend:
     scheme, is_url, rest = location.partition("://")
-    if not is_url:
-        return Sqlite(location)
-    if scheme in ("postgresql", "postgres", "postgresql+psycopg"):
-        return Postgres(location)
-    if scheme == "sqlite":
+    if is_url and scheme in ("postgresql", "postgres", "postgresql+psycopg"):
+        return Postgres(f"postgresql://{rest}")
+    if is_url and scheme == "sqlite":
         return Sqlite(rest.removeprefix("/"))
-    remedy = "Give the path of a file, or a postgresql:// address"
-    raise refuse(Backend(location).name, "a ledger cannot be kept there", remedy)
+    if is_url or _ADDRESS.search(location):
+        raise _unreadable()
+    return Sqlite(location)

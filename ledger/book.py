@@ -133,7 +133,7 @@ class Ledger:
 
             signer = signing.signer(sign, passphrase)
         with self._store.writing() as store:
-            draft = History(store)
+            draft = History(store, caches=False)  # What is kept for good rests on events alone.
             append(draft, name, Why({}), self._signed_by(), seals.sealing_events(draft, name))
             sealed = History(store)
             digest = sealed.submission(name).digest

@@ -15,6 +15,7 @@ from ledger.chain import Entry, pack, unpack
 from ledger.differences import changed
 from ledger.history import STATE, TOTALS, History, cache_digest
 from ledger.inventory import Inventory
+from methods.categories import identity
 from methods.definitions import Cells, Dimension, Row
 from methods.problems import Refusal
 from methods.series import Series, split_key
@@ -99,7 +100,7 @@ def _changes(history: History, name: str) -> list[Any] | None:
     for state in (old, new):
         heads = {split_key(key): key for key in state.reported}
         # Series that a comparison adds together cannot be cut to their changed cells.
-        if len({(source, gas, labels) for source, gas, _, labels in heads}) < len(heads):
+        if len({(identity(source), gas, labels) for source, gas, _, labels in heads}) < len(heads):
             return None
         # One series of each shape stays, so that every dimension keeps its column.
         shapes = {tuple(dict(head[3])): key for head, key in heads.items()}

@@ -29,6 +29,8 @@ def read_bytes(path: Path, most: int) -> bytes:
 @contextmanager
 def replacing(path: Path, taken: Refusal | None = None) -> Iterator[Path]:
     """A scratch file that becomes `path` if all goes well. With `taken`, nothing is replaced."""
+    if path.exists() and not path.is_file():
+        raise refuse(str(path), "it is a folder, a pipe or a device", "Name an ordinary file")
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".emledger-{os.urandom(6).hex()}.tmp"
     try:

@@ -31,7 +31,9 @@ def for_changing(history: History, submission: str, name: str) -> History:
             return history
         spelled = orjson.dumps(each)[1:-1]
         found += {row.subject for row in definitions if spelled in row.body}.difference(found)
-    return _around(history, submission, [name], set(found))
+    part = _around(history, submission, [name], set(found))
+    # What is given for all years is checked in the years of the other data.
+    return part if part.inventory(submission).years else history
 
 
 def _around(history: History, submission: str, names: Collection[str], wanted: set[str]) -> History:

@@ -30,6 +30,7 @@ class Change:
     number: int
     submission: str
     header: events.ChangeRecorded
+    positions: range
 
 
 @dataclass(frozen=True)
@@ -77,19 +78,44 @@ class History:
         self.store, self.head, self._caches = store, store.head(), caches
         self.changes: dict[int, Change] = {}
         self.submissions: dict[str, Submission] = {}
+        self._signing: set[int] = set()
         self._start_reading(())
         self.until = self.head.position if self.head else 0
         expected = 1
         for entry in map(Entry.checked, store.events(self.until, types=_CATALOGUE)):
-            if isinstance(entry.event, events.ChangeRecorded):
-                if entry.stored.position != expected:
-                    break
-                expected += entry.event.events + 1
-            self._enter(entry)
+            if isinstance(header := entry.event, events.ChangeRecorded):
+                if entry.stored.position != expected or entry.change != len(self.changes) + 1:
+                    raise damaged(f"event {expected}", "events are missing or out of place")
+                positions = range(expected, expected := expected + header.events + 1)
+                change = Change(entry.change, entry.stored.submission, header, positions)
+                self.changes[entry.change] = change
+            else:
+                self._enter(self._placed(entry))
         if expected != self.until + 1:
-            raise damaged(
-                f"event {min(expected, self.until)}", "events are missing or out of place"
-            )
+            place = f"event {min(expected, self.until)}"
+            raise damaged(place, "events are missing or out of place")
+        for change in self.changes.values():
+            self._refuse_stray(change)
+
+    def _placed(self, entry: Entry) -> Entry:
+        """An event counts only inside the change that announced it."""
+        change, row = self.changes.get(entry.change), entry.stored
+        if (
+            not change
+            or change.submission != row.submission
+            or row.position not in change.positions
+        ):
+            raise damaged(f"event {row.position}", "it is no part of the change that it names")
+        return entry
+
+    def _refuse_stray(self, change: Change) -> None:
+        """Rows can be appended without breaking the chain. After a seal, only a signature may."""
+        own, place = self.submissions.get(change.submission), f"event {change.positions.start}"
+        if own is None or change.number < own.opened:
+            raise damaged(place, "its submission was not open")
+        signature = change.number in self._signing and change.header.events == 1
+        if 0 < own.sealed < change.number and not signature:
+            raise damaged(place, f"it changes submission {own.name} after its seal")
 
     def _start_reading(self, only: Collection[str]) -> None:
         self._only = only
@@ -106,17 +132,18 @@ class History:
     def _enter(self, entry: Entry) -> None:
         name = entry.stored.submission
         match entry.event, self.submissions.get(name):
-            case events.ChangeRecorded() as header, _:
-                self.changes[entry.change] = Change(entry.change, name, header)
             case events.SubmissionOpened(base=base, date=date, years=years), None if (
                 not base or base in self.submissions
             ):
                 self.submissions[name] = Submission(name, base, date, years, entry.change)
-            case events.SubmissionSealed(engine=engine, years=years), Submission(sealed=0) as draft:
+            case events.SubmissionSealed(engine=engine, years=years), Submission(
+                sealed=0
+            ) as draft if entry.stored.position == self.changes[entry.change].positions[-1]:
                 self.submissions[name] = replace(
                     draft, years=years, sealed=entry.change, digest=entry.stored.hash, engine=engine
                 )
-            case events.SealSigned() as signed, Submission() as sealed:
+            case events.SealSigned() as signed, Submission() as sealed if sealed.sealed:
+                self._signing.add(entry.change)
                 self.submissions[name] = replace(sealed, signatures=(*sealed.signatures, signed))
             case _:
                 raise damaged(f"event {entry.stored.position}", "it does not fit those before it")
@@ -170,14 +197,14 @@ class History:
                 change.header.events + 1 for change in own
             ):
                 raise damaged(f"submission {name}", "some of its events are missing")
-            self._entries[name] = [Entry.checked(row, self._only) for row in rows]
+            self._entries[name] = [self._placed(Entry.checked(row, self._only)) for row in rows]
         return self._entries[name]
 
     def results(self, name: str) -> list[Entry]:
         """The events of results kept for a submission and its ancestors."""
         line = [each.name for each in self.ancestry(name) if self.entries(each.name)]
         rows = self.store.events(self.until, types=["ResultsKept"], submissions=line)
-        return [Entry.checked(row) for row in rows]
+        return [self._placed(Entry.checked(row)) for row in rows]
 
     def lineage(self, name: str, until: int | None = None) -> list[Entry]:
         """Every event behind a submission, up to a change."""

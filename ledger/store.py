@@ -76,7 +76,7 @@ class Store:
             raise self._refusal(error) from None
 
     def _refusal(self, error: Exception) -> Refusal:
-        detail = self.backend.scrubbed(str(error)).partition("\n")[0]
+        detail = str(error).partition("\n")[0]
         if "not a database" in detail:
             return refuse(self.backend.name, _NO_LEDGER, _NAME_ONE)
         remedies = (text for sign, text in _REMEDIES.items() if sign in detail.lower())
@@ -104,8 +104,11 @@ class Store:
 
     def _run(self, statement: str, *values: object) -> Sequence[Any]:
         with self._connected() as connection:
-            cursor = connection.execute(statement.replace("?", self.backend.mark), values)
-            return cursor.fetchall() if cursor.description else ()
+            try:
+                cursor = connection.execute(statement.replace("?", self.backend.mark), values)
+                return cursor.fetchall() if cursor.description else ()
+            except UnicodeDecodeError:  # SQLite's own message quotes the damaged bytes.
+                raise self._refusal(ValueError("the schema is malformed")) from None
 
     def _column(self, statement: str, *values: object) -> list[Any]:
         return [row[0] for row in self._run(statement, *values)]
@@ -173,8 +176,8 @@ class Store:
         return content
 
     def has_caches(self) -> bool:
-        """The table of caches may have been dropped."""
-        return self._has("caches")
+        """The table of caches may have been dropped, or made again without its grants."""
+        return bool(self._run(self.backend.readable_query, "caches"))
 
     def cache_names(self) -> list[tuple[str, str]]:
         """The submission and kind of each."""
@@ -191,7 +194,7 @@ class Store:
     def drop_caches(self) -> None:
         if self.backend.dialect == "sqlite":
             self._run("REINDEX")
-        if not self.has_caches():
+        if not self._has("caches"):
             from ledger import schema
 
             self._run(schema.creation("caches", self.backend.dialect)[0])

@@ -131,11 +131,6 @@ def _stale(name: object, kind: object) -> Verdict:
 
 def _seal(history: History, submission: Submission) -> Verdict:
     place = f"submission {submission.name}"
-    if any(
-        c.submission == submission.name and n > submission.sealed + len(submission.signatures)
-        for n, c in history.changes.items()
-    ):
-        return Verdict("seal", place, "failed", "It was changed after it was sealed.")
     differing = disagreements(history, submission.name)
     if not differing:
         return Verdict(

@@ -54,8 +54,11 @@ def blame(
     """Who last set each equation, rule and value of a submission, when and why."""
     view, quantities = view_of(source, year, where, lang=lang), names(quantity)
     asked = (*view.sources, *quantities)
-    history = focus.for_reading(history_of(ledger, caches=False), submission, asked, as_of)
+    whole = history_of(ledger, caches=False)
+    history = focus.for_reading(whole, submission, asked, as_of)
     side = history.inventory(submission, as_of)
+    if not ({*view.sources} <= {*side.source_ids} and {*quantities} <= {*side.state.quantities}):
+        history, side = whole, whole.inventory(submission, as_of)
     blamer = _Blamer(
         side,
         Provenance(history, history.lineage(submission, history.change_at(submission, as_of))),

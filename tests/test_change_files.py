@@ -212,3 +212,21 @@ def test_slips_that_would_change_more_than_they_say(bench, slip, said):
 def test_a_misspelt_quantity_is_pointed_out(bench):
     bench.apply(BASIC)
     assert "Is rate meant?" in bench.apply('[factor.Rate]\nunit = "%"\nvalue = 1').notes[0]
+
+
+def test_set_checks_a_constant_in_the_years_of_other_data(bench):
+    constants = "[emission.made]\nunit = 't'\nvalue = 1\n[factor.ratio]\nunit = '1'\nvalue = 2"
+    bench.apply(f"{BASIC}[source.kiln]\ngas = 'CO2'\nmethod = 'made / ratio'\n{constants}")
+    assert "division by zero" in bench.refused(bench.set, "ratio", 0)
+
+
+def test_a_code_has_one_spelling(bench):
+    bench.load("source,gas,unit,2000\n1.A.1,CO2,t,10\n1.A.9,CO2,t,5\n")
+    bench.apply('rename = { "1.A.9" = "1A1" }')
+    assert figures(bench.series(detail=True), "value", "source") == {"1.A.1": 15}
+    twin = "[source.1A1]\ngas = 'CH4'\nmethod = 'not-estimated'"
+    assert "spells this source '1.A.1'" in bench.refused(bench.apply, twin)
+
+
+def test_an_endless_hexadecimal_number(bench):
+    assert "too long" in bench.refused(bench.apply, BASIC.replace("500", "0x" + "f" * 20_000))

@@ -151,6 +151,13 @@ def test_output_never_replaces_a_ledger(nmvoc_file, tmp_path):
     assert Path(path).read_bytes() == nmvoc_file.read_bytes()
 
 
+def test_an_archive_never_replaces_a_pipe(nmvoc, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(Refusal, match="ordinary file"):
+        nmvoc.export(pipe)
+    assert pipe.is_fifo()
+
+
 def test_a_dropped_connection(postgres, tmp_path, monkeypatch):
     bench = Bench(tmp_path, postgres.database())
     bench.apply(BASIC)

@@ -14,6 +14,7 @@ from workbench import BASIC, Bench, figures, key_pair
 
 from ledger import Ledger, Refusal, events, seals, verification
 from ledger.book import history_of
+from ledger.chain import link
 from ledger.history import cache_digest
 from ledger.schema import TABLES
 from methods import series as computed
@@ -137,6 +138,60 @@ def test_a_forged_cache_is_found_and_rebuilt(bench, kind):
     assert not failures(bench.location)
     assert bench.diff("d", detail=True) == right
     assert figures(right, "latest") == {2000: 3}
+
+
+def appended(bench, *rows):
+    """Rows of change, submission and event, chained rightly after the last."""
+    store = history_of(bench.ledger).store
+    with store.writing() as writer:
+        for change, submission, event in rows:
+            (row,) = link([event], submission, writer.head()._replace(change=change - 1))
+            writer.append([row])
+    return failures(bench.location, expect=bench.digest)
+
+
+def header(count):
+    return events.ChangeRecorded(author="somebody", time="2030-01-01T00:00:00Z", events=count)
+
+
+FALSE = events.FactorRevised(subject="rate", cells={"": {"*": "1"}})
+SIGNED = events.SealSigned(digest="", key="", signature="")
+OPENED = events.SubmissionOpened(date="2030-01-01")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(7, "b", header(1)), (7, "b", FALSE)],
+        [(7, "b", header(2)), (7, "b", SIGNED), (7, "b", FALSE)],
+        [(5, "b", header(1)), (7, "none", FALSE)],
+        [(7, "none", header(1)), (7, "none", FALSE)],
+        [(7, "c", header(2)), (7, "c", OPENED), (5, "b", FALSE)],
+        [(7, "c", header(2)), (7, "c", OPENED), (6, "b", events.ResultsKept())],
+    ],
+)
+def test_nothing_can_be_appended_to_a_sealed_submission(bench, rows):
+    assert appended(bench, *rows)
+    with pytest.raises(Refusal, match="damaged"):
+        bench.series(as_sealed=True)
+
+
+def test_a_seal_does_not_rest_on_a_forged_cache(bench):
+    other = history_of(bench.ledger).cached("a", "state")
+    forgery = "UPDATE caches SET digest = ?, body = ? WHERE submission = 'b' AND kind = 'state'"
+    tamper(bench.location, (forgery, (cache_digest(bench.digest, "state", other), other)))
+    bench.ledger.open("c", base="b")
+    bench.ledger.seal("c")
+    assert figures(series(bench.ledger, "c", as_sealed=True))[2000] == 60
+    assert failures(bench.location) == ["state of b"]
+
+
+def test_a_damaged_schema(bench):
+    content = Path(bench.location).read_bytes()
+    Path(bench.location).write_bytes(
+        content.replace(b"CREATE TABLE caches", b"CREATE \xffABLE caches")
+    )
+    assert "damaged" in failures(bench.location)[0]
 
 
 def test_a_chain_cut_short_is_found_only_with_its_digest(bench):

@@ -229,6 +229,9 @@ def test_the_documented_roles(postgres, tmp_path):
     assert sound(Ledger(reviewer)) and Ledger(reviewer).export(tmp_path / "all.jsonl")
     with pytest.raises(Refusal, match="permission denied"):
         Ledger(reviewer).open("2025")
+    postgres.sql(owner, "DROP TABLE caches")
+    Ledger(owner).rebuild()
+    assert sound(Ledger(reviewer))
 
 
 @pytest.mark.parametrize(
@@ -241,6 +244,11 @@ def test_the_documented_roles(postgres, tmp_path):
         "postgresql://nobody@/none?host={}&password=s3cret",
         "postgresql://nobody:s3cret@:port/none?host={}",
         "postgresql:/nobody:s3cret@/none",
+        "postgresql//nobody:s3cret@/none",
+        "postgresql://me@corp:s3cret@/none?host={}",
+        "postgresql://nobody@/none?host={}&password=s3&cret",
+        "postgresql://nobody@/none?host={}&pass%77ord=s3cret",
+        "dbname=none user=nobody password=s3cret",
         "mysql://nobody:s3cret@/none",
     ],
 )

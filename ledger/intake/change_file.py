@@ -17,7 +17,7 @@ from ledger.intake.tables import printable, read_table
 from ledger.intake.toml import read_toml, validation_problems
 from ledger.recording import KeptFile, Proposal, Why, text_from, why_from
 from ledger.state import State
-from methods.categories import identity
+from methods.categories import code_path, identity
 from methods.definitions import (
     Category,
     Cells,
@@ -174,10 +174,6 @@ class _Reader:
     def _source(self, kind: str, written: str, given: dict[str, Any], place: str) -> None:
         name = fields.source_id(written)
         self._refuse_unknown(given, (*fields.SOURCE_FIELDS, "remove", "drop_reported"), place)
-        for twin in (
-            each for each in self.sources if each != name and identity(each) == identity(name)
-        ):
-            raise Invalid(f"the ledger spells this source {quoted(twin)}", "Spell it the same")
         if fields.flag(given.get("drop_reported", False)):
             rows = self.state.reported.items()
             kept = {
@@ -187,12 +183,20 @@ class _Reader:
         if fields.flag(given.get("remove", False)):
             self._remove(self.sources, name)
             return
+        if name not in self.sources:
+            self._refuse_twin(name)
         if name not in self.sources and "method" not in given:
             remedy = 'Add method = "activity * factor", or method = "not-estimated"'
             self.problems.append(Problem(place, "this new source has no method", remedy))
         self.sources[name] = self._definition(
             Source, dict(self.sources.get(name, ())), given, fields.SOURCE_FIELDS, place
         )
+
+    def _refuse_twin(self, name: str) -> None:
+        imported = {key.partition("\t")[0] for key in self.state.reported if code_path(name)}
+        for twin in (*self.sources, *imported):
+            if twin != name and identity(twin) == identity(name):
+                raise Invalid(f"the ledger spells this source {quoted(twin)}", "Spell it the same")
 
     def _remove(self, section: dict[str, Any], name: str) -> None:
         if section.pop(name, None) is None:

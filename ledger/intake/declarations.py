@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.layouts.standing import is_total
-from ledger.intake.text import clean
+from ledger.intake.text import Spelling, clean
 from ledger.state import State
 from methods.categories import identity
 from methods.definitions import Dimension
@@ -44,8 +44,12 @@ def additive(
     return declared
 
 
+def _source_ids(state: State) -> list[str]:
+    return sorted({*state.sources, *(key.partition("\t")[0] for key in state.reported)})
+
+
 def source_named(state: State, name: str) -> str:
-    known = list({*state.sources, *(key.partition("\t")[0] for key in state.reported)})
+    known = _source_ids(state)
     found = [each for each in known if identity(each) == identity(clean(name))]
     if not found:
         raise Invalid(f"there is no source {quoted(name)}", suggest(name, sorted(known)))
@@ -56,8 +60,10 @@ def with_renames(state: State, renames: Mapping[str, str]) -> State:
     """The state with sources under new ids, and the record that lets a comparison follow them."""
     done = {identity(old): identity(new) for old, new in state.renames.items()}
     wanted = {clean(old): clean(new) for old, new in renames.items()}
+    # An id that is there already keeps its spelling.
+    spelled = Spelling(_source_ids(state) if wanted else (), identity)
     names = {
-        source_named(state, old): new
+        source_named(state, old): spelled(new)
         for old, new in wanted.items()
         if done.get(identity(old)) != identity(new)
     }

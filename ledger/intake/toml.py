@@ -43,6 +43,8 @@ def read_toml(path: Path) -> Document:
     try:
         if re.search(r"(?:\.[\w-]+){100}", text):
             raise RecursionError
+        if re.search(r"\b0[xob][\da-fA-F_]{1000}", text):
+            raise ValueError("a number is too long")
         data = tomllib.loads(text, parse_float=lambda digits: Native(digits.replace("_", "")))
     except RecursionError:
         raise refuse(str(path), "it is nested too deeply", "Flatten it") from None
