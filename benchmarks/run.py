@@ -127,7 +127,10 @@ def diffs() -> None:
         pandas, own = costs(peers["pandas"], diff(bare))
         assert differences(OUTPUT, "source") == answer
         show(
-            f"the same as for a draft, {pattern}, against pandas", own.seconds, pandas.seconds, None
+            f"the same `diff` as for a draft, {pattern}, against pandas",
+            own.seconds,
+            pandas.seconds,
+            None,
         )
 
 
@@ -288,7 +291,7 @@ def scaling() -> None:
         base.seconds,
         1.5,
     )
-    small, large = costs(ours(ledger, "verify"), ours(long, "verify"), rounds=1)
+    small, large = costs(ours(ledger, "verify"), ours(long, "verify"), rounds=3)
     show("`verify`, ten times the submissions", large.seconds, small.seconds, 12)
     show(
         "memory of `verify`, ten times the submissions", large.megabytes, small.megabytes, 12, "MB"

@@ -79,6 +79,7 @@ class History:
         self.changes: dict[int, Change] = {}
         self.submissions: dict[str, Submission] = {}
         self._signing: set[int] = set()
+        self._counted: set[str] = set()
         self._start_reading(())
         self.until = self.head.position if self.head else 0
         expected = 1
@@ -185,6 +186,13 @@ class History:
             line.append(self.submissions[line[-1].base])
         return line[::-1]
 
+    def _refuse_gaps(self, name: str) -> None:
+        if name not in self._counted:
+            own = (change for change in self.changes.values() if change.submission == name)
+            if self.store.count(self.until, name) != sum(len(each.positions) for each in own):
+                raise damaged(f"submission {name}", "some of its events are missing")
+            self._counted.add(name)
+
     def entries(self, name: str) -> list[Entry]:
         """A submission's own events, apart from the results kept at its seal."""
         if name not in self._entries:
@@ -192,17 +200,15 @@ class History:
             rows = self.store.events(
                 self.until, submissions=[name], subjects=subjects, but="ResultsKept"
             )
-            own = (change for change in self.changes.values() if change.submission == name)
-            if self.store.count(self.until, name) != sum(
-                change.header.events + 1 for change in own
-            ):
-                raise damaged(f"submission {name}", "some of its events are missing")
+            self._refuse_gaps(name)
             self._entries[name] = [self._placed(Entry.checked(row, self._only)) for row in rows]
         return self._entries[name]
 
     def results(self, name: str) -> list[Entry]:
         """The events of results kept for a submission and its ancestors."""
-        line = [each.name for each in self.ancestry(name) if self.entries(each.name)]
+        line = [each.name for each in self.ancestry(name)]
+        for each in line:
+            self._refuse_gaps(each)
         rows = self.store.events(self.until, types=["ResultsKept"], submissions=line)
         return [self._placed(Entry.checked(row)) for row in rows]
 

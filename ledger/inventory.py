@@ -42,8 +42,7 @@ class Inventory:
 
     @cached_property
     def source_ids(self) -> list[str]:
-        reported = (key.partition("\t")[0] for key in self.state.reported)
-        return list(dict.fromkeys([*self.state.sources, *reported]))
+        return self.state.source_ids()
 
     @cached_property
     def categories(self) -> dict[str, Category]:
@@ -59,7 +58,7 @@ class Inventory:
 
     @cached_property
     def tree(self) -> Tree:
-        return Tree(lambda: self.source_ids, self.categories)
+        return Tree(self.state.source_ids, self.categories)
 
     def computed(self, names: Iterable[str]) -> list[Series]:
         """The series of sources with an equation. A cell that cannot be computed is refused."""

@@ -27,8 +27,9 @@ class Patched(Mapping[str, Row]):
                 layers.append(below._entry)
                 below = below._below
             cells = dict(below._resolved() if isinstance(below, Patched) else below)
+            copies: dict[str, dict[str, str]] = {}
             for entry in reversed(layers):
-                _patch(cells, *entry.cells())
+                _patch(cells, copies, *entry.cells())
             self._cells, self._below = cells, {}
         return self._cells
 
@@ -51,18 +52,27 @@ class Patched(Mapping[str, Row]):
         return self._resolved().values()
 
 
-def _patch(cells: dict[str, Row], given: Cells, removed: Mapping[str, list[str]]) -> None:
+def _patch(
+    cells: dict[str, Row],
+    copies: dict[str, dict[str, str]],
+    given: Cells,
+    removed: Mapping[str, list[str]],
+) -> None:
+    """Rows are shared between states, so each is copied before it is first changed."""
     for key, row in given.items():
-        old = cells.get(key)
-        cells[key] = row if old is None else {**old, **row}
+        if key in copies:
+            copies[key].update(row)
+        elif key in cells:
+            cells[key] = copies[key] = {**cells[key], **row}
+        else:
+            cells[key] = row
     for key, periods in removed.items():
         gone = set(periods)
-        if row := {
-            period: text for period, text in cells.get(key, {}).items() if period not in gone
-        }:
-            cells[key] = row
+        if left := {p: text for p, text in cells.get(key, {}).items() if p not in gone}:
+            cells[key] = copies[key] = left
         else:
             cells.pop(key, None)
+            copies.pop(key, None)
 
 
 def revised(definition: D, fields: Mapping[str, Any]) -> D:

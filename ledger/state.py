@@ -19,3 +19,8 @@ class State:
     renames: Mapping[str, str] = field(default_factory=dict)
     acknowledged: Mapping[str, str] = field(default_factory=dict)
     gwp: str = ""
+
+    def source_ids(self) -> list[str]:
+        """Those with an equation, and then the imported ones."""
+        reported = (key.partition("\t")[0] for key in self.reported)
+        return list(dict.fromkeys([*self.sources, *reported]))

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from methods.categories import Tree
 from methods.definitions import Dimension
 from methods.series import Pairs, Series, as_text
-from methods.values import ONE, ZERO, Value, scaled, total, value_of
+from methods.values import ONE, ZERO, Value, read_number, scaled, total, value_of
 
 PARTY = "party"
 
@@ -170,6 +170,6 @@ def add(terms: Sequence[Term]) -> Mapping[str, str | Value]:
 
 def _column_total(column: tuple[str | Value, ...]) -> Value:
     try:
-        return sum(map(Decimal, cast(tuple[str, ...], column)), ZERO)
+        return sum(map(read_number, cast(tuple[str, ...], column)), ZERO)
     except (InvalidOperation, TypeError):
         return total(map(value_of, column))

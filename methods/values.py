@@ -82,7 +82,7 @@ def value_of(stored: str | Value) -> Value:
     """The value of stored text. Only notation keys begin with a letter."""
     if not isinstance(stored, str):
         return stored
-    return _keys(stored) if stored[0] > "9" else Decimal(stored)
+    return _keys(stored) if stored[0] > "9" else read_number(stored)
 
 
 def values_of(row: Mapping[str, str]) -> dict[str, Value]:

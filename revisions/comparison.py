@@ -66,10 +66,14 @@ class Comparison:
         if _identical(before, after):
             return []
         old, new = add(before), add(after)
-        years = [year for year, cell in new.items() if old.get(year) != cell]
-        years += old.keys() - new.keys()
-        moves = [self._move(y, old.get(y), new.get(y)) for y in sorted(years) if y in self._common]
-        return [move for move in moves if move.status != "unchanged"]
+        moves = []
+        for year in sorted(new if old.keys() == new.keys() else {*old, *new}):
+            was, now = old.get(year), new.get(year)
+            if was != now and year in self._common:
+                move = self._move(year, was, now)
+                if move.status != "unchanged":
+                    moves.append(move)
+        return moves
 
     def every_year(self, terms: list[list[Term]]) -> list[Move]:
         before, after = (

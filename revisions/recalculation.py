@@ -142,10 +142,10 @@ def percent_of(difference: Decimal | None, whole: object) -> Decimal | None:
 def _cells(
     row: Row, totals: Mapping[str, Decimal], doubtful: bool, shares: Mapping[str, Shares] | None
 ) -> list[tuple[Cell, ...]]:
-    labels, unit, cells = row.key[:-1], row.key[-1], []
+    labels, unit, cells, plain = row.key[:-1], row.key[-1], [], basis_of(False)
     for year, previous, latest, difference, status in row.moves:
         percent, impact = percent_of(difference, previous), percent_of(difference, totals.get(year))
-        basis = basis_of(doubtful and any(reconstructed(terms, year) for terms in row.terms))
+        basis = basis_of(any(reconstructed(t, year) for t in row.terms)) if doubtful else plain
         line: tuple[Cell, ...] = (
             *labels,
             int(year),

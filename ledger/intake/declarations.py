@@ -44,12 +44,8 @@ def additive(
     return declared
 
 
-def _source_ids(state: State) -> list[str]:
-    return sorted({*state.sources, *(key.partition("\t")[0] for key in state.reported)})
-
-
 def source_named(state: State, name: str) -> str:
-    known = _source_ids(state)
+    known = state.source_ids()
     found = [each for each in known if identity(each) == identity(clean(name))]
     if not found:
         raise Invalid(f"there is no source {quoted(name)}", suggest(name, sorted(known)))
@@ -61,7 +57,7 @@ def with_renames(state: State, renames: Mapping[str, str]) -> State:
     done = {identity(old): identity(new) for old, new in state.renames.items()}
     wanted = {clean(old): clean(new) for old, new in renames.items()}
     # An id that is there already keeps its spelling.
-    spelled = Spelling(_source_ids(state) if wanted else (), identity)
+    spelled = Spelling(state.source_ids() if wanted else (), identity)
     names = {
         source_named(state, old): spelled(new)
         for old, new in wanted.items()

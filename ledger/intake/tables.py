@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ledger.events import CellsLocated
 from ledger.files import read_bytes
-from ledger.intake import layouts
 from ledger.intake.assembly import Assembler
 from ledger.intake.grids import LARGEST_FILE, open_book
+from ledger.intake.layouts import detection
 from ledger.intake.layouts.primap2 import data_file
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
@@ -51,7 +51,7 @@ def read_table(path: Path, state: State, options: ImportOptions) -> Table:
         book = open_book(content, options)
         quantity = state.quantities.get(options.into)
         try:
-            reading = layouts.read(book, options, quantity.dimensions if quantity else ())
+            reading = detection.read(book, options, quantity.dimensions if quantity else ())
             report(f"Reading the values of {counted(len(reading.lines), 'row')}")
             targets, assembler = (
                 Targets(state, reading, options),

@@ -1,0 +1,32 @@
+"""Trying each layout in turn. A reader finds things by their headings, or declines."""
+
+from ledger.intake.grids import Book
+from ledger.intake.layouts import (
+    annex1,
+    data_interface,
+    iamc,
+    plain,
+    primap2,
+    unfccc_tables,
+    webdab,
+)
+from ledger.intake.options import ImportOptions
+from ledger.intake.reading import Reading
+
+_READERS = (
+    webdab.read,
+    data_interface.read,
+    primap2.read,
+    iamc.read,
+    unfccc_tables.read,
+    annex1.read,
+)
+
+
+def read(book: Book, options: ImportOptions, dimensions: tuple[str, ...] = ()) -> Reading:
+    """`dimensions` are those of the quantity that the table is for, if it exists already."""
+    if not (options.into or options.range or options.table or options.columns):
+        for reader in _READERS:
+            if reading := reader(book, options):
+                return reading
+    return plain.read(book, options, dimensions)
