@@ -147,12 +147,12 @@ class _Step:
             each for each in chosen or () if any(each in side.source_ids for side in self._sides)
         )
         self._years = tuple(year for year in latest.years if year in previous.years)
-        self._between = Between(history, previous, latest, self._years, View())
+        self._between = Between(history, previous, latest, self._years, View(), chosen)
         self._estimated = [
             {own.get(source, source): value for source, value in _estimated(side, chosen).items()}
             for side, own in zip(self._sides, self._names, strict=True)
         ]
-        self._reported = reported_edits(previous, latest, self._names, self._years)
+        self._reported = reported_edits(previous, latest, self._names, self._years, chosen)
         self._effects: dict[tuple[str, str], list[Effect]] = defaultdict(list)
         self.marked: set[str] = set()
         if chosen is None or present:

@@ -106,7 +106,11 @@ def value_edits(
 
 
 def reported_edits(
-    previous: Inventory, latest: Inventory, names: list[dict[str, str]], years: Years
+    previous: Inventory,
+    latest: Inventory,
+    names: list[dict[str, str]],
+    years: Years,
+    chosen: set[str] | None,
 ) -> dict[str, list[Edit]]:
     """The imported cells that differ, by source. The gas is the first of an edit's labels."""
     sides: dict[tuple[str, Pairs], list[tuple[str, dict[str, Held]]]] = defaultdict(
@@ -114,6 +118,8 @@ def reported_edits(
     )
     for key, *rows in changed(previous.state.reported, latest.state.reported):
         source, gas, unit, labels = split_key(key)
+        if chosen is not None and chosen.isdisjoint([source, *(own.get(source) for own in names)]):
+            continue
         for index, row in enumerate(rows):
             if row:
                 cells: dict[str, Held] = {year: value_of(text) for year, text in row.items()}

@@ -84,8 +84,8 @@ def definition_edits(
 def inputs_table(history: History, previous: Inventory, latest: Inventory, view: View) -> Table:
     sides, lang = (previous, latest), view.lang
     years = view.within(year for year in latest.years if year in previous.years)
-    between, names = Between(history, previous, latest, years, view), common_names(sides)
-    chosen = chosen_sources(sides, view.sources)
+    names, chosen = common_names(sides), chosen_sources(sides, view.sources)
+    between = Between(history, previous, latest, years, view)
     users: dict[Subject, dict[str, None]] = {}
     for side, own in zip(sides, names, strict=True):
         for source in (each for each in side.state.sources if chosen is None or each in chosen):
@@ -100,7 +100,7 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
         user = subject.name if subject.kind == "source" else ", ".join(users.get(subject, ()))
         rows += [(user, *row) for row in own_rows]
         marked += [subject] if any("reconstructed" in row for row in own_rows) else []
-    edits = reported_edits(previous, latest, names, years)
+    edits = reported_edits(previous, latest, names, years, chosen)
     for source in sorted(
         (each for each in edits if edits[each] and (chosen is None or each in chosen)), key=natural
     ):

@@ -1,7 +1,7 @@
 """The recorded changes that stand between two submissions, and which of them moved what."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -76,9 +76,16 @@ class Between:
     """
 
     def __init__(
-        self, history: History, previous: Inventory, latest: Inventory, years: Years, view: View
+        self,
+        history: History,
+        previous: Inventory,
+        latest: Inventory,
+        years: Years,
+        view: View,
+        sources: Collection[str] | None = None,
     ) -> None:
-        self._view = view
+        """With `sources`, the imported cells of all others are passed over."""
+        self._view, self._sources = view, sources
         self._history, self._sides, self._years = history, (previous, latest), years
         self._touches: dict[str, list[Touch]] = {}
         self._by_key: dict[str, dict[str, list[Touch]]] = {}
@@ -111,6 +118,13 @@ class Between:
     def _of_cells(self, name: str) -> list[Touch]:
         if name not in self._touches:
             old, new = (Holding.of(side.state, name) for side in self._sides)
+            if name == REPORTED and (chosen := self._sources) is not None:
+                old, new = (
+                    Holding(
+                        {k: row for k, row in each.cells.items() if k.partition("\t")[0] in chosen}
+                    )
+                    for each in (old, new)
+                )
             spots = differing(old, new)
             if self._view.where:
                 spots = {spot for spot in spots if self._view.admits(self._labels(name, spot[0]))}

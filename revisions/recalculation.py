@@ -121,7 +121,9 @@ def recalculation(
     remarks = [*notes, *comparison.notes(), *totals.notes]
     if attribution and history:
         remarks += _reasons(
-            Between(history, sides[0], sides[1], comparison.years, comparison.view),
+            Between(
+                history, sides[0], sides[1], comparison.years, comparison.view, grouping.chosen
+            ),
             attribution,
             lang,
         )
