@@ -77,7 +77,9 @@ class Sqlite(Backend):
         # An empty authority keeps Windows shares (//server/...) and drive letters apart.
         path = self.path.as_posix()
         uri = f"file://{'' if path.startswith('/') else '/'}{quote(os.fsencode(path), safe='/:')}"
-        return closing(sqlite3.connect(f"{uri}?mode=rw", _PATIENCE, isolation_level=None, uri=True))
+        return closing(
+            sqlite3.connect(f"{uri}?mode=rw", timeout=_PATIENCE, isolation_level=None, uri=True)
+        )
 
     def lock(self, connection: Any) -> None:
         # Waiting here and not inside SQLite lets Ctrl-C through.

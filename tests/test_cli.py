@@ -22,7 +22,9 @@ on_unix = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseud
 def start(*arguments, env=None, **options):
     command = [sys.executable, "-m", "cli", *map(str, arguments)]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    return subprocess.Popen(command, env=os.environ | (env or {}), **streams)
+    return subprocess.Popen(
+        command, env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}), **streams
+    )
 
 
 def long_table(folder, rows):

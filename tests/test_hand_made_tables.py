@@ -193,4 +193,4 @@ def test_compare_names_its_own_options(bench):
 
 def test_utf_8_with_a_stray_byte_is_not_taken_for_another_encoding(bench):
     content = "source,gas,unit,2020\nléger,CO2,t,1\n".encode() + b"caf\xe9,CO2,t,1\n"
-    assert "--encoding" in bench.refused(bench.load, content)
+    assert "UTF-8 but for one character in line 3" in bench.refused(bench.load, content)

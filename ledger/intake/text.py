@@ -54,6 +54,11 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
         and all(map(_WESTERN_RUN.fullmatch, set(re.findall(r"[^\0-\x7f]+", western))))
     ):
         return western, "Windows-1252"
+    salvaged = content.decode("utf-8", "replace")
+    if mostly_utf8 and salvaged.count("\ufffd") == 1:
+        line = salvaged.count("\n", 0, salvaged.index("\ufffd")) + 1
+        remedy = "Retype it there, or name another encoding with --encoding"
+        raise Invalid(f"it is UTF-8 but for one character in line {line}", remedy)
     from charset_normalizer import from_bytes
 
     guess = from_bytes(content[:100_000]).best()
