@@ -50,7 +50,9 @@ def verdicts(
         found += _seals(history, cached)
     except Refusal as refusal:
         first = refusal.problems[0]
-        return [*found, Verdict("events", first.place, "failed", f"{first.cause}. {first.remedy}.")]
+        remedy = "Restore a copy" if "emledger verify" in first.remedy else first.remedy
+        message = f"{first.cause[0].upper()}{first.cause[1:]}. {remedy}."
+        return [*found, Verdict("events", first.place, "failed", message)]
     return [*found, *_signatures(history, list(keys))]
 
 

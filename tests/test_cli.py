@@ -135,8 +135,9 @@ def test_the_wheel_has_four_top_level_names():
     [("cp932", "排出係数"), ("cp1252", "0.66 Mg/t -> 75 %"), ("ascii", "\\u6392")],
 )
 def test_a_console_that_is_not_utf_8(example, encoding, expected):
-    console = {"PYTHONIOENCODING": encoding, "LC_ALL": "C", "PYTHONUTF8": "0"}
-    console["PYTHONCOERCECLOCALE"] = "0"
+    console = {"PYTHONIOENCODING": encoding}
+    if f"{ROOT}{sys.prefix}".isascii():  # In this locale Python cannot import from other paths.
+        console |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     table, errors = start("changelog", "--lang", "ja", env=console).communicate()
     assert (expected in table.decode(encoding), errors) == (True, b"")
     data, _ = start("changelog", "--lang", "ja", "--format", "csv", env=console).communicate()

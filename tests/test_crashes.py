@@ -16,6 +16,7 @@ from ledger import Ledger, Refusal, store
 from ledger.book import history_of
 from revisions import log, report, series, verify, write
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 resource = pytest.importorskip("resource", reason="needs fork and resource limits")
 
 
