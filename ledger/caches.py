@@ -34,12 +34,13 @@ def keep(history: History, name: str, seal: str) -> int:
     bodies = {}
     if _needs_snapshot(history, name):
         bodies[STATE] = snapshots.freeze(history.state(name))
-    for kind, make in _MAKERS.items():
-        try:
-            size = sum(len(each.cells) for each in history.inventory(name).series())
-        except Refusal:  # Another engine sealed it.
-            break
-        content = make(history, name) if size >= _CELLS_FROM else None
+    try:
+        size = sum(len(each.cells) for each in history.inventory(name).series())
+        makers = _MAKERS if size >= _CELLS_FROM else {}
+    except Refusal:  # Another engine sealed it.
+        makers = {}
+    for kind, make in makers.items():
+        content = make(history, name)
         if content and sum(_size(cells) for cells in content) <= size * _CELLS_SHARE:
             bodies[kind] = pack(orjson.dumps(content))
     for kind, body in bodies.items():

@@ -223,14 +223,11 @@ class History:
 
     def cached(self, name: str, kind: str) -> bytes | None:
         """The body of a cache, if it is there and undamaged."""
-        usable = self._caches and not self._only and (name, kind) in self._cache_names
-        found, seal = (
-            self.store.cache(name, kind) if usable else None,
-            self.submissions[name].digest,
-        )
-        return (
-            found[1] if found and seal and found[0] == cache_digest(seal, kind, found[1]) else None
-        )
+        if not self._caches or self._only or (name, kind) not in self._cache_names:
+            return None
+        digest, body = self.store.cache(name, kind) or ("", b"")
+        seal = self.submissions[name].digest
+        return body if seal and digest == cache_digest(seal, kind, body) else None
 
     def _totals(self, name: str) -> list[Cells] | None:
         return orjson.loads(unpack(body)) if (body := self.cached(name, TOTALS)) else None

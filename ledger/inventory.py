@@ -10,7 +10,7 @@ from methods.definitions import Category, Cells, Dimension
 from methods.formulas import Subject
 from methods.periods import Years
 from methods.problems import Problem, Refusal
-from methods.series import Series, computed_series, stored_series
+from methods.series import Series, computed_series, source_of, stored_series
 from methods.totals import condensed
 
 
@@ -99,4 +99,4 @@ class Inventory:
 
     def reported_in(self, sources: Collection[str]) -> list[Series]:
         rows = self.state.reported.items()
-        return stored_series({key: row for key, row in rows if key.partition("\t")[0] in sources})
+        return stored_series({key: row for key, row in rows if source_of(key) in sources})

@@ -101,9 +101,11 @@ class Provenance:
 
     def _former(self, entry: Entry) -> Subject | None:
         """What a source was called, if it was added only by being renamed."""
+        if entry.kind is not events.SourceAdded:
+            return None
         renames = of_kind(self._others.get(entry.change, ()), events.SourcesRenamed)
         names = (old for _, e in renames for old, new in e.entries.items() if new == entry.subject)
-        old = next(names, None) if entry.kind is events.SourceAdded else None
+        old = next(names, None)
         return Subject("source", old) if old else None
 
     def changes_to(self, name: str) -> list[tuple[Origin, list[Entry]]]:

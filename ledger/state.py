@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from methods.definitions import Category, Cells, Dimension, Quantity, Source
+from methods.series import source_of
 
 
 @dataclass(frozen=True)
@@ -22,5 +23,5 @@ class State:
 
     def source_ids(self) -> list[str]:
         """Those with an equation, and then the imported ones."""
-        reported = (key.partition("\t")[0] for key in self.reported)
+        reported = (source_of(key) for key in self.reported)
         return list(dict.fromkeys([*self.sources, *reported]))

@@ -115,12 +115,13 @@ def _seals(history: History, cached: list[tuple[str, str]]) -> Iterator[Verdict]
         name = submission.name
         report(f"Replaying {name}")
         history.state(name)
-        if verdict := submission.sealed and _seal(history, submission):
+        if submission.sealed:
+            verdict = _seal(history, submission)
             yield verdict
-        for own in [each for each in cached if each[0] == name and submission.sealed]:
-            cached.remove(own)
-            if verdict and verdict.result != "failed" and not caches.is_right(history, *own):
-                yield _stale(*own)
+            for own in [each for each in cached if each[0] == name]:
+                cached.remove(own)
+                if verdict.result != "failed" and not caches.is_right(history, *own):
+                    yield _stale(*own)
         for done in {name, submission.base} - {each.base for each in waiting} - {""}:
             history.forget(done)
     yield from (_stale(*each) for each in cached)

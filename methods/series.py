@@ -44,6 +44,10 @@ def _pairs(text: str) -> Pairs:
     return tuple(part.partition("=")[::2] for part in text.split("\t"))
 
 
+def source_of(key: str) -> str:
+    return key.partition("\t")[0]
+
+
 def split_key(key: str) -> tuple[str, str, str, Pairs]:
     source, gas, unit, *labels = key.split("\t", 3)
     return source, gas, unit, _pairs(labels[0]) if labels else ()

@@ -19,7 +19,7 @@ from methods.definitions import Quantity, Source, in_language, labels_of
 from methods.dependencies import definition, upstream
 from methods.formulas import Subject
 from methods.problems import counted, listed, quoted, refuse, suggest
-from methods.series import split_key
+from methods.series import source_of, split_key
 from methods.values import exact, value_of
 from revisions.alignment import common_names
 from revisions.authorship import period_cell
@@ -133,7 +133,7 @@ class Focus:
             self._identities = set(map(identity, self._sources))
 
     def has_key(self, key: str) -> bool:
-        return not self._sources or identity(key.partition("\t")[0]) in self._identities
+        return not self._sources or identity(source_of(key)) in self._identities
 
     def events(self, made: Made) -> list[events.Event]:
         if not self._sources and not self._quantities:

@@ -6,6 +6,7 @@ from ledger import Outcome, events
 from ledger.inventory import Inventory
 from ledger.recording import inventories, reach
 from methods.problems import Refusal
+from methods.series import source_of
 from methods.values import exact
 from revisions.audit_trail import detail
 from revisions.comparison import Comparison
@@ -24,7 +25,7 @@ def preview(outcome: Outcome) -> Table:
     sources = {each.name for each in subjects if each.kind == "source"}
     for event in outcome.events:
         if isinstance(event, events.EmissionsReported):
-            sources.update(key.partition("\t")[0] for key in (*event.cells, *event.removed))
+            sources.update(source_of(key) for key in (*event.cells, *event.removed))
             years = tuple(sorted({*before.years, *after.years}))
     sides = [Inventory(side.name, side.state, years if sources else ()) for side in (before, after)]
     try:

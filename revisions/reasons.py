@@ -10,11 +10,11 @@ from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
 from ledger.state import State
-from methods.definitions import in_language, labels_of
+from methods.definitions import Quantity, Source, in_language, labels_of
 from methods.dependencies import definition, formulas, upstream
 from methods.formulas import Subject
 from methods.periods import Years, covers
-from methods.series import Pairs, split_key
+from methods.series import Pairs, source_of, split_key
 from revisions.alignment import common_names
 from revisions.mixing import aspect_of, equations, named_in
 from revisions.movers import Holding, differing, movers
@@ -120,9 +120,7 @@ class Between:
             old, new = (Holding.of(side.state, name) for side in self._sides)
             if name == REPORTED and (chosen := self._sources) is not None:
                 old, new = (
-                    Holding(
-                        {k: row for k, row in each.cells.items() if k.partition("\t")[0] in chosen}
-                    )
+                    Holding({k: row for k, row in each.cells.items() if source_of(k) in chosen})
                     for each in (old, new)
                 )
             spots = differing(old, new)
@@ -191,9 +189,7 @@ class Between:
             if subject.kind == "quantity":
                 far += (own := self._of_cells(subject.name))
                 filled = getattr(state.quantities.get(subject.name), "fill", ())
-                # Where something stands in for a missing value, giving one covers nothing new.
-                stands_in = filled or "first(" in "".join(formulas(definition(state, subject)))
-                covering = None if stands_in else covering
+                covering = None if _has_stand_in(definition(state, subject)) else covering
                 near += _within(own, self._years if filled else years)
         near = [each for each in near if each.covering == covering] or near
         return _distinct([*defining, *(e.origin for e in near)]) or _distinct(e.origin for e in far)
@@ -244,11 +240,7 @@ class Between:
                 inputs[aspect_of(side, subject) if shared else "method"].append(subject)
 
         def behind(*aspects: str) -> list[Origin]:
-            vague = (
-                as_row
-                or cause == "method"
-                or "first(" in "".join(t for e in defined for t in formulas(e))
-            )
+            vague = as_row or cause == "method" or any(map(_has_stand_in, defined))
             chosen = (subject for aspect in aspects for subject in inputs[aspect])
             return self._of_inputs(chosen, years, None if vague and not covering else covering)
 
@@ -263,6 +255,11 @@ class Between:
             or own
             or self._of_declaration(events.CategoriesDeclared, source)
         )
+
+
+def _has_stand_in(found: Source | Quantity | None) -> bool:
+    """Where something stands in for a missing value, giving one covers nothing new."""
+    return bool(getattr(found, "fill", ())) or any("first(" in text for text in formulas(found))
 
 
 def _within(touches: Iterable[Touch], years: Years) -> list[Touch]:

@@ -40,6 +40,9 @@ class _Borrowing(Calculator):
     ) -> None:
         super().__init__(own.state)
         self._own, self._donors, self._notes, self._lang = own, donors, notes, lang
+        self._lender = donors.get("method", own)
+        theirs, self._common = common_names([self._lender, own])
+        self._lenders_ids = {common: old for old, common in reversed(theirs.items())}
 
     def _note(self, name: str, donor: Inventory, what: str = "") -> None:
         self._notes[
@@ -66,10 +69,8 @@ class _Borrowing(Calculator):
 
     def work_out(self, subject: Subject, years: Years) -> Array:
         if subject.kind == "source":
-            lender = self._donors.get("method", self._own)
-            theirs, ours = common_names([lender, self._own])
-            name = ours.get(subject.name, subject.name)
-            source = lender.state.sources.get(next((k for k in theirs if theirs[k] == name), name))
+            lender, name = self._lender, self._common.get(subject.name, subject.name)
+            source = lender.state.sources.get(self._lenders_ids.get(name, name))
             if not (source and source.method) and subject.name in self.model.sources:
                 if lender is not self._own:
                     self._note(subject.name, lender)

@@ -31,6 +31,7 @@ from methods.dependencies import formulas
 from methods.formulas import Subject, conversion_numbers
 from methods.gases import gwp_set
 from methods.problems import Invalid, Problem, Refusal, located, quoted, suggest
+from methods.series import source_of
 
 _ROLES = ("activity", "factor", "emission", "printed")
 _TOP = ("reason", "kind", "references", "gwp", "rename", "source", *_ROLES, "dimension", "category")
@@ -176,9 +177,7 @@ class _Reader:
         self._refuse_unknown(given, (*fields.SOURCE_FIELDS, "remove", "drop_reported"), place)
         if fields.flag(given.get("drop_reported", False)):
             rows = self.state.reported.items()
-            kept = {
-                key: row for key, row in rows if identity(key.partition("\t")[0]) != identity(name)
-            }
+            kept = {key: row for key, row in rows if identity(source_of(key)) != identity(name)}
             self.state = replace(self.state, reported=kept)
         if fields.flag(given.get("remove", False)):
             self._remove(self.sources, name)
@@ -193,7 +192,7 @@ class _Reader:
         )
 
     def _refuse_twin(self, name: str) -> None:
-        imported = {key.partition("\t")[0] for key in self.state.reported if code_path(name)}
+        imported = {source_of(key) for key in self.state.reported if code_path(name)}
         for twin in (*self.sources, *imported):
             if twin != name and identity(twin) == identity(name):
                 raise Invalid(f"the ledger spells this source {quoted(twin)}", "Spell it the same")

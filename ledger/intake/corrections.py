@@ -16,7 +16,7 @@ from methods.categories import identity
 from methods.definitions import Cells, Quantity, key_of, labels_of
 from methods.periods import ALWAYS, covers, overwrite
 from methods.problems import Invalid, listed, located, quoted, refuse, suggest
-from methods.series import split_key
+from methods.series import source_of, split_key
 from methods.values import ONE
 
 
@@ -112,7 +112,7 @@ def _quantity_key(
 
 
 def _reported_key(now: Inventory, name: str, chosen: Mapping[str, str]) -> str:
-    sources = {key.partition("\t")[0] for key in now.state.reported}
+    sources = {source_of(key) for key in now.state.reported}
     source = (
         name
         if name in sources
