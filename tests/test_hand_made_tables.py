@@ -125,6 +125,8 @@ def test_sectors_divided_into_categories(bench):
     ("heading", "lines"),
     [
         ("Sector,Category", ["Energy,Power 100", "Farms,Total 5"]),
+        ("Sector,Category", ["Industry,Steel 100", "Industry,All others 5"]),
+        ("Sector,Category", ["Waste,Paper 100", "Waste,All plastics 5"]),
         ("Sector,Category name", ["Energy,Power 100", "Energy,Homes 5"]),
         ("Sector,Category", ["1,Other 100", "5,Other 5"]),
         ("Sector code,Category code", ["1,1.A.1 100", "1,1.A.4 5"]),
@@ -170,6 +172,16 @@ def test_a_dimension_with_a_total_cannot_be_said_to_add_up(bench):
     assert '--total fuel="Total"' in bench.refused(bench.load, later)
     bench.load(later, totals={"fuel": "Total"})
     assert total(bench) == {("CO2", "kt"): 3}
+
+
+def test_all_others_is_a_part_and_all_fuels_a_total(bench):
+    heading = "source,fuel,gas,unit,2020"
+    lines = ["stove,oil 1", "stove,All others 2"]
+    bench.load(rows(*lines, heading=heading), adds_up=("fuel",))
+    assert total(bench) == {("CO2", "kt"): 3}
+    assert "--total" in bench.refused(
+        bench.load, rows(*lines, "stove,All fuels 3", heading=heading)
+    )
 
 
 def test_row_numbers_are_no_labels(bench):

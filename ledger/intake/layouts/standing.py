@@ -80,7 +80,9 @@ def total_name(label: str) -> str:
 def is_total(label: str, of: str = "") -> bool:
     """Whether a label says that it is a sum, of a dimension or of anything, and nothing else."""
     own = re.escape(of)
-    words = rf"(?:grand |national |sub-?)?total(?: {own}s?)?|sum|all(?: \w+s| {own})?"
+    # Among categories `All plastics` is one of them, and `All others` never is a sum.
+    everything = rf"(?!others)\w+s|{own}" if of else "sectors|sources|categories|fuels"
+    words = rf"(?:grand |national |sub-?)?total(?: {own}s?)?|sum|all(?: (?:{everything}))?"
     return bool(re.fullmatch(rf"(?i){words}|[合総小]?計|総数|全[体国]計?", unspaced(label)))
 
 
