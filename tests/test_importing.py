@@ -320,6 +320,24 @@ def test_nothing_is_left_out_unsaid(bench):
         assert said in notes
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "ods"])
+@pytest.mark.parametrize("field", ["time", "date", "checksum", "packed size", "size"])
+def test_a_zip_whose_headers_disagree_with_its_directory(bench, kind, field):
+    offset = {"time": 10, "date": 12, "checksum": 14, "packed size": 18, "size": 22}[field]
+    content = bytearray(SAVED[kind])
+    for part in zipfile.ZipFile(io.BytesIO(content)).infolist():
+        content[part.header_offset + offset] ^= 1
+    bench.load(bytes(content))
+    assert cells(bench) == EXPECTED
+
+
+def test_a_zip_with_a_damaged_part_is_still_refused(bench):
+    content = bytearray(SAVED["xlsx"])
+    part = zipfile.ZipFile(io.BytesIO(content)).getinfo("xl/worksheets/sheet1.xml")
+    content[part.header_offset + 30 + len(part.filename) + part.compress_size // 2] ^= 1
+    assert "damaged" in bench.refused(bench.load, bytes(content))
+
+
 def test_limits_of_size(bench, monkeypatch):
     monkeypatch.setattr(workbooks, "LARGEST_UNPACKED", 100_000)
     buffer = io.BytesIO(xlsx(ROWS))

@@ -11,6 +11,7 @@ from ledger.intake.addresses import Area
 from ledger.intake.cell_marks import INDENT, PERCENT, RAISED, marks_reader
 from ledger.intake.grids import Book, Grid
 from ledger.intake.numbers import Native, native
+from ledger.intake.zip_headers import with_agreeing_headers
 from ledger.progress import report
 from methods.problems import Invalid
 from methods.values import CONTEXT, text_of
@@ -24,7 +25,8 @@ def open_workbook(content: bytes) -> Book:
         if archive and sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
             raise Invalid(f"it unpacks to more than {LARGEST_UNPACKED >> 30} GB", "Split it")
         kind, marks_of = marks_reader(content, archive)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        readable = with_agreeing_headers(content, archive) if archive else content
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(readable))
     sheets = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
 
     def load(name: str) -> Grid:
