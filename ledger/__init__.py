@@ -2,7 +2,7 @@
 
 from ledger.book import Ledger
 from ledger.intake.options import ImportOptions
-from ledger.recording import Outcome
+from ledger.writing.recording import Outcome
 from methods import Keys, Problem, Refusal
 
 __all__ = ["ImportOptions", "Keys", "Ledger", "Outcome", "Problem", "Refusal"]

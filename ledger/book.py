@@ -8,18 +8,19 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
-from ledger import caches, events, focus, seals
-from ledger.backends import backend_for
-from ledger.chain import Entry, of_kind
+from ledger import events, focus
 from ledger.files import PathLike
 from ledger.history import History, moment
 from ledger.intake.options import ImportOptions
 from ledger.intake.years import read_years
 from ledger.inventory import Inventory
-from ledger.recording import Outcome, Proposal, Why, append, author_name, record, why_from
-from ledger.reverting import undone
-from ledger.store import Store
-from ledger.verification import verdicts
+from ledger.sealing import caches, seals
+from ledger.sealing.verification import verdicts
+from ledger.storage.backends import backend_for
+from ledger.storage.chain import Entry, of_kind
+from ledger.storage.store import Store
+from ledger.writing.recording import Outcome, Proposal, Why, append, author_name, record, why_from
+from ledger.writing.reverting import undone
 from methods.periods import spans
 from methods.problems import listed, located, quoted, refuse
 from methods.values import exact
@@ -67,7 +68,7 @@ class Ledger:
     @exact
     def restore(cls, archive_file: PathLike, location: PathLike = "emledger.db") -> "Ledger":
         """A new ledger from an archive that `export` wrote. A damaged one is refused."""
-        from ledger import archive
+        from ledger.storage import archive
 
         backend = backend_for(str(location))
         with Store.create(backend) as store:
@@ -129,7 +130,7 @@ class Ledger:
         """Compute a submission and keep the results for good. Returns the digest to publish."""
         signer = None
         if sign:
-            from ledger import signing
+            from ledger.sealing import signing
 
             signer = signing.signer(sign, passphrase)
         with self._store.writing() as store:
@@ -153,7 +154,7 @@ class Ledger:
         after: int | None = None,
     ) -> Outcome:
         """Record a change file. `after` refuses it if the draft has a later change."""
-        from ledger.intake.change_file import propose
+        from ledger.intake.change_files.change_file import propose
 
         def plan(history: History, now: Inventory) -> Proposal:
             return propose(Path(file), now.state, allow_outside)
@@ -178,7 +179,7 @@ class Ledger:
         after: int | None = None,
     ) -> Outcome:
         """Correct one value of a quantity or of an imported source. None removes it."""
-        from ledger.intake.corrections import corrected
+        from ledger.intake.change_files.corrections import corrected
 
         why = why_for(reason, kind, references)
 
@@ -251,7 +252,7 @@ class Ledger:
 
     def export(self, file: PathLike) -> int:
         """Write the whole ledger as JSON Lines. Returns the number of events."""
-        from ledger import archive
+        from ledger.storage import archive
 
         return archive.export(self._store, Path(file))
 

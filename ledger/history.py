@@ -11,11 +11,11 @@ from functools import cached_property, partial
 import orjson
 
 from ledger import events, snapshots
-from ledger.chain import Entry, damaged, unpack
 from ledger.inventory import Inventory
 from ledger.projector import project
 from ledger.state import State
-from ledger.store import Store
+from ledger.storage.chain import Entry, damaged, unpack
+from ledger.storage.store import Store
 from methods import ENGINE_VERSION
 from methods.definitions import Cells
 from methods.periods import Years, named_years

@@ -4,8 +4,8 @@ from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, Va
 from typing import Any, TypeVar
 
 from ledger import events
-from ledger.chain import Entry, damaged
 from ledger.state import State
+from ledger.storage.chain import Entry, damaged
 from methods.definitions import Cells, Record, Row
 
 D = TypeVar("D", bound=Record)

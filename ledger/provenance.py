@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 
 from ledger import events
-from ledger.chain import Entry, of_kind
+from ledger.addresses import address
 from ledger.history import Change, History
-from ledger.intake.addresses import address
+from ledger.storage.chain import Entry, of_kind
 from methods.definitions import Text
 from methods.formulas import Subject
 from methods.periods import by_year

@@ -4,10 +4,10 @@ from itertools import accumulate, pairwise
 
 import orjson
 
-from ledger.chain import Entry, Stored, body_of
 from ledger.differences import events_between
 from ledger.projector import project
 from ledger.state import State
+from ledger.storage.chain import Entry, Stored, body_of
 
 
 def freeze(state: State) -> bytes:

@@ -1,5 +1,6 @@
 """What sources, quantities, categories and dimensions are, apart from their values."""
 
+import re
 from collections.abc import Mapping
 from typing import Literal, Protocol
 
@@ -15,6 +16,7 @@ Cells = Mapping[str, Row]
 Labels = tuple[str, ...]
 Standing = Literal["part", "total", "memo"]
 Role = Literal["activity", "factor", "emission", "printed"]
+JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 
 
 class Record(BaseModel):

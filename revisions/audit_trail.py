@@ -12,8 +12,8 @@ from ledger.differences import changed_fields
 from ledger.history import Change, History, moment
 from ledger.projector import project
 from ledger.provenance import Origin
-from ledger.recording import KINDS, subject_of
 from ledger.state import State
+from ledger.writing.recording import KINDS, subject_of
 from methods.categories import identity
 from methods.definitions import Quantity, Source, in_language, labels_of
 from methods.dependencies import definition, upstream

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from ledger import Ledger, events
 from ledger.book import history_of, store_of
-from ledger.chain import Entry, of_kind
 from ledger.files import PathLike
-from ledger.verification import Verdict, verdicts
+from ledger.sealing.verification import Verdict, verdicts
+from ledger.storage.chain import Entry, of_kind
 from methods.values import exact
 from revisions.table import Table
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ledger import Outcome, events
 from ledger.inventory import Inventory
-from ledger.recording import inventories, reach
+from ledger.writing.recording import inventories, reach
 from methods.problems import Refusal
 from methods.series import source_of
 from methods.values import exact

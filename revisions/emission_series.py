@@ -7,7 +7,7 @@ from decimal import Decimal
 from ledger import Ledger
 from ledger.book import history_of
 from ledger.inventory import Inventory
-from ledger.seals import SealedInventory, engine_notes
+from ledger.sealing.seals import SealedInventory, engine_notes
 from methods.arrays import converted, summed
 from methods.calculation import data_years, fault_problem, faults
 from methods.dependencies import upstream

@@ -5,11 +5,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import events
-from ledger.chain import Entry
 from ledger.differences import changed
 from ledger.projector import project
 from ledger.provenance import REPORTED, Origin
 from ledger.state import State
+from ledger.storage.chain import Entry
 from methods.definitions import Cells
 from methods.periods import period_for
 from methods.units import conversion

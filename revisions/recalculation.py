@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 
-from ledger import Ledger, caches
+from ledger import Ledger
 from ledger.book import history_of
 from ledger.history import History
 from ledger.inventory import Inventory
-from ledger.seals import SealedInventory, engine_notes
+from ledger.sealing import caches
+from ledger.sealing.seals import SealedInventory, engine_notes
 from methods.categories import natural
 from methods.definitions import in_language
 from methods.problems import quoted, refuse

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ledger import ImportOptions, Ledger, Refusal
-from ledger.backends import MEMORY
 from ledger.files import PathLike
 from ledger.intake.tables import printable
+from ledger.storage.backends import MEMORY
 from revisions.recalculation import diff
 from revisions.table import Table
 

@@ -12,7 +12,8 @@ from hypothesis import HealthCheck, settings
 from workbench import Bench
 
 import cli
-from ledger import Ledger, caches
+from ledger import Ledger
+from ledger.sealing import caches
 
 settings.register_profile(
     "seeded",

@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 from workbench import BASIC, Bench
 
-from ledger import Ledger, Refusal, store
+from ledger import Ledger, Refusal
 from ledger.book import history_of
+from ledger.storage import store
 from revisions import log, report, series, verify, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

@@ -10,7 +10,7 @@ from workbench import BASIC, figures
 
 import revisions
 from ledger import ImportOptions
-from ledger.intake import grids, workbooks
+from ledger.intake.sheets import delimited, grids, workbooks
 
 WIDE = 'category,gas,unit,2005,2019\n1.1,CO2,kt,1234.5,-2\n1.10,CO2,kt,"NE,NO",NA\n'
 EXPECTED = {
@@ -344,7 +344,7 @@ def test_limits_of_size(bench, monkeypatch):
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding.xml", " " * 200_000)
     assert "unpacks to more than" in bench.refused(bench.load, buffer.getvalue())
-    monkeypatch.setattr(grids, "MOST_CELLS", 10)
+    monkeypatch.setattr(delimited, "MOST_CELLS", 10)
     assert "more than 10 cells" in bench.refused(bench.load, WIDE)
     with (huge := bench.folder / "huge.csv").open("wb") as file:
         file.truncate(grids.LARGEST_FILE + 1)

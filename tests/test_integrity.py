@@ -12,11 +12,12 @@ from pathlib import Path
 import pytest
 from workbench import BASIC, Bench, figures, key_pair
 
-from ledger import Ledger, Refusal, events, seals, verification
+from ledger import Ledger, Refusal, events
 from ledger.book import history_of
-from ledger.chain import link
 from ledger.history import cache_digest
-from ledger.schema import TABLES
+from ledger.sealing import seals, verification
+from ledger.storage.chain import link
+from ledger.storage.schema import TABLES
 from methods import series as computed
 from revisions import blame, diff, log, series, submissions, verify
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ledger.intake.change_files.definition_fields import quantity_name
 from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
-from ledger.intake.definition_fields import quantity_name
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.subtotals import doubts, indented_parents
 from ledger.intake.tables import Table, read_table
 from ledger.inventory import Inventory
-from ledger.recording import Proposal, Why
 from ledger.state import State
+from ledger.writing.recording import Proposal, Why
 from methods.categories import natural
 from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
 from methods.gases import gwp_set

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ledger.intake.addresses import address
+from ledger.addresses import address
 from methods.definitions import Category, Dimension
 from methods.periods import spans
 from methods.problems import listed

@@ -6,15 +6,16 @@ from pathlib import Path
 from ledger.events import CellsLocated
 from ledger.files import read_bytes
 from ledger.intake.assembly import Assembler
-from ledger.intake.grids import LARGEST_FILE, open_book
 from ledger.intake.layouts import detection
 from ledger.intake.layouts.primap2 import data_file
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
+from ledger.intake.sheets.grids import LARGEST_FILE
+from ledger.intake.sheets.opening import open_book
 from ledger.intake.targets import Targets
 from ledger.progress import report
-from ledger.recording import KeptFile
 from ledger.state import State
+from ledger.writing.recording import KeptFile
 from methods.definitions import Cells
 from methods.problems import Refusal, counted, located
 

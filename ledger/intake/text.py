@@ -15,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
 )
 _WIDE = "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"
-JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 _SURELY_JAPANESE = re.compile(
     f"[{_WIDE}]{{2}}|(?<![A-Za-z])[年千万計値人円台頭△▲①-⑳㎡㎏\u3000-\u30ff\uff01-\uff5e]"
 )

@@ -9,8 +9,8 @@ from ledger.book import history_of, make_change, why_for
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import Provenance
-from ledger.recording import Proposal
-from ledger.validation import flaws
+from ledger.writing.recording import Proposal
+from ledger.writing.validation import flaws
 from methods.categories import natural
 from methods.definitions import in_language
 from methods.dependencies import downstream, subjects

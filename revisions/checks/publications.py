@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from ledger.validation import counterpart
+from ledger.writing.validation import counterpart
 from methods.arrays import arranged, converted, summed
 from methods.calculation import Calculator
 from methods.definitions import Labels, Quantity, labels_of

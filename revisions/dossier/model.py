@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ledger.history import History
 from ledger.provenance import Origin
-from ledger.seals import engine_notes
+from ledger.sealing.seals import engine_notes
 from methods.definitions import in_language
 from methods.gases import ALL_GASES, is_greenhouse
 from methods.periods import spans

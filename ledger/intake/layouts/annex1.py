@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 
-from ledger.intake.grids import Book, Grid
 from ledger.intake.layouts.standing import category_for
 from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
+from ledger.intake.sheets.grids import Book, Grid
 from ledger.intake.text import clean, folded
 from ledger.intake.years import year_of
 from methods.definitions import Category, Standing

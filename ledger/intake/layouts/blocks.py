@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ledger.intake.addresses import Area
-from ledger.intake.grids import Grid
+from ledger.addresses import Area
 from ledger.intake.layouts.headings import role_of, split_unit
 from ledger.intake.numbers import is_value
+from ledger.intake.sheets.grids import Grid
 from ledger.intake.years import year_of, years_along
 
 _DEPTH = 200  # How far down a first table may begin.

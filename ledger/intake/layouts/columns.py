@@ -4,15 +4,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ledger.intake.addresses import letters
-from ledger.intake.grids import Grid
+from ledger.addresses import letters
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.category_columns import settle_categories
 from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit, units_in
 from ledger.intake.numbers import NO_DATA, is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.text import JAPANESE, clean, folded, unspaced
+from ledger.intake.sheets.grids import Grid
+from ledger.intake.text import clean, folded, unspaced
 from methods.categories import code_path
+from methods.definitions import JAPANESE
 from methods.gases import known_gas
 from methods.problems import Invalid, quoted, suggest
 

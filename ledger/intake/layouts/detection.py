@@ -1,6 +1,5 @@
 """Trying each layout in turn. A reader finds things by their headings, or declines."""
 
-from ledger.intake.grids import Book
 from ledger.intake.layouts import (
     annex1,
     data_interface,
@@ -12,6 +11,7 @@ from ledger.intake.layouts import (
 )
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
+from ledger.intake.sheets.grids import Book
 
 _READERS = (
     webdab.read,

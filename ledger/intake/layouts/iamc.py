@@ -1,11 +1,11 @@
 """The IAMC format: Model, Scenario, Region, Variable, Unit, then years."""
 
-from ledger.intake.grids import Book
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.plain import read_block
 from ledger.intake.layouts.standing import category_for
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
+from ledger.intake.sheets.grids import Book
 from ledger.intake.text import clean
 from methods.definitions import Dimension
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from operator import itemgetter
 
-from ledger.intake.addresses import Area, letters, read_area
-from ledger.intake.grids import Book, Grid
+from ledger.addresses import Area, letters, read_area
 from ledger.intake.layouts.blocks import Block, find_blocks, yearless_block
 from ledger.intake.layouts.columns import Columns, read_columns
 from ledger.intake.layouts.headings import dimension_name, gases_in, role_of, split_unit, units_in
@@ -15,8 +14,9 @@ from ledger.intake.layouts.row_labels import RowLabels, declare
 from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Line, Reading
-from ledger.intake.text import JAPANESE
+from ledger.intake.sheets.grids import Book, Grid
 from ledger.intake.years import read_periods, years_along
+from methods.definitions import JAPANESE
 from methods.gases import known_gas
 from methods.problems import Invalid, Problem, Refusal, listed, quoted
 from methods.units import conversion

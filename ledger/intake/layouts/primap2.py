@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from ledger.intake.grids import Book
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.layouts.plain import read_block
 from ledger.intake.layouts.row_labels import declare
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
+from ledger.intake.sheets.grids import Book
 from ledger.intake.text import clean, decode
 from methods.definitions import Dimension
 from methods.gases import GWP_SETS, weighted_by

@@ -6,13 +6,13 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.intake.grids import Grid
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns, translation_start
 from ledger.intake.layouts.headings import gases_in, split_unit
 from ledger.intake.layouts.standing import category_for, is_total, split_code, total_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
+from ledger.intake.sheets.grids import Grid
 from ledger.intake.text import clean, labels_for, unmarked
 from methods.categories import code_path
 from methods.gases import known_gas

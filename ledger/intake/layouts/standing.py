@@ -2,9 +2,9 @@
 
 import re
 
-from ledger.intake.text import JAPANESE, unmarked, unspaced
+from ledger.intake.text import unmarked, unspaced
 from methods.categories import code_path
-from methods.definitions import Category, Text
+from methods.definitions import JAPANESE, Category, Text
 
 TOTAL_WITH_LAND = "Total with LULUCF"
 # Memo items of the UNFCCC and CLRTAP reporting guidelines, by code and by name.

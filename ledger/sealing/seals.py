@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from ledger import events
-from ledger.chain import of_kind
 from ledger.differences import cell_events, changed
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.projector import Patched
-from ledger.validation import flaws
+from ledger.storage.chain import of_kind
+from ledger.writing.validation import flaws
 from methods import ENGINE_VERSION
 from methods.definitions import Cells
 from methods.dependencies import subjects

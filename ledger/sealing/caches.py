@@ -11,10 +11,10 @@ from typing import Any
 import orjson
 
 from ledger import events, snapshots
-from ledger.chain import Entry, pack, unpack
 from ledger.differences import changed
 from ledger.history import STATE, TOTALS, History, cache_digest
 from ledger.inventory import Inventory
+from ledger.storage.chain import Entry, pack, unpack
 from methods.categories import identity
 from methods.definitions import Cells, Dimension, Row
 from methods.problems import Refusal

@@ -8,15 +8,20 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ledger.events import CellsLocated
-from ledger.intake import definition_fields as fields
+from ledger.intake.change_files import definition_fields as fields
+from ledger.intake.change_files.inline_values import Entries, inline_values
+from ledger.intake.change_files.quantity_rules import (
+    check_fit,
+    likely_slips,
+    revised_cells,
+    still_held,
+)
 from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
-from ledger.intake.inline_values import Entries, inline_values
 from ledger.intake.options import ImportOptions
-from ledger.intake.quantity_rules import check_fit, likely_slips, revised_cells, still_held
 from ledger.intake.tables import printable, read_table
 from ledger.intake.toml import read_toml, validation_problems
-from ledger.recording import KeptFile, Proposal, Why, text_from, why_from
 from ledger.state import State
+from ledger.writing.recording import KeptFile, Proposal, Why, text_from, why_from
 from methods.categories import code_path, identity
 from methods.definitions import (
     Category,

@@ -1,84 +1,22 @@
-"""Any file as sheets of text cells."""
+"""Text files whose cells are parted by a sign."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
-from ledger.intake.addresses import Area, address
+from ledger.addresses import address
 from ledger.intake.options import ImportOptions
+from ledger.intake.sheets.grids import MOST_CELLS, Book, Grid
 from ledger.intake.text import decode
-from methods.problems import Invalid, quoted, suggest
+from methods.problems import Invalid, quoted
 
-LARGEST_FILE = 1 << 30
-MOST_CELLS = 100_000_000
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Rows of one width. `short` are rows of a text file that had fewer cells than others."""
-
-    name: str
-    rows: list[list[str]]
-    merged: list[Area] = field(default_factory=list)
-    short: dict[int, int] = field(default_factory=dict)
-
-    @property
-    def width(self) -> int:
-        return len(self.rows[0]) if self.rows else 0
-
-    def at(self, row: int, column: int) -> str:
-        return address(self.name, row, column)
-
-    def within(self, area: Area) -> "Grid":
-        """Only the cells of an area, at the addresses they had."""
-        width = min(self.width, area.right + 1)
-        margin = [""] * min(area.left, width)
-        kept = [margin + row[area.left : width] for row in self.rows[area.top : area.bottom + 1]]
-        return replace(self, rows=[[""] * width] * area.top + kept)
-
-    def find(self, wanted: Callable[[str], object], depth: int = 30) -> Iterator[tuple[int, int]]:
-        """The cells near the top whose text is wanted."""
-        for index, row in enumerate(self.rows[:depth]):
-            yield from ((index, column) for column, cell in enumerate(row) if cell and wanted(cell))
-
-
-class Book:
-    """The sheets of a file, each read when it is first asked for. A text file has one."""
-
-    def __init__(
-        self, kind: str, names: list[str], load: Callable[[str], Grid], hidden: tuple[str, ...] = ()
-    ) -> None:
-        self.kind, self.names, self.hidden, self._load = kind, names, hidden, load
-        self.delimiter = ""
-        self._grids: dict[str, Grid] = {}
-
-    def __getitem__(self, name: str) -> Grid:
-        if name not in self._grids:
-            self._grids[name] = self._load(name)
-        return self._grids[name]
-
-    def chosen(self, wanted: tuple[str, ...]) -> list[str]:
-        """The sheets asked for, or else all that are visible."""
-        if not wanted or self.delimiter:
-            return [name for name in self.names if name not in self.hidden]
-        spelling = {name.strip().casefold(): name for name in self.names}
-        for name in wanted:
-            if name.strip().casefold() not in spelling:
-                raise Invalid(f"it has no sheet {quoted(name)}", suggest(name, self.names))
-        return [spelling[name.strip().casefold()] for name in wanted]
-
-
-def open_book(content: bytes, options: ImportOptions) -> Book:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from ledger.intake.workbooks import open_workbook
-
-        return open_workbook(content)
+def open_delimited(content: bytes, options: ImportOptions) -> Book:
     text, encoding = decode(content, options.encoding)
     named = {name: sign for sign, name in _DELIMITERS.items()} | {"\\t": "\t"}
     delimiter = named.get(options.delimiter, options.delimiter) or _delimiter(text)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from ledger.intake import definition_fields as fields
-from ledger.intake.inline_values import Entries
+from ledger.intake.change_files import definition_fields as fields
+from ledger.intake.change_files.inline_values import Entries
 from ledger.state import State
 from methods.definitions import Cells, Quantity, labels_of
 from methods.dependencies import definition, formulas, subjects

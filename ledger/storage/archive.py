@@ -9,9 +9,9 @@ from typing import Any, BinaryIO
 import orjson
 
 from ledger import events
-from ledger.chain import GENESIS, Entry, Stored, damaged, newer
 from ledger.files import refuse_ledger, replacing
-from ledger.store import FORMAT, Store
+from ledger.storage.chain import GENESIS, Entry, Stored, damaged, newer
+from ledger.storage.store import FORMAT, Store
 from methods.problems import Refusal, refuse
 
 LONGEST_LINE = 1400 << 20

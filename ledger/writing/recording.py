@@ -10,16 +10,15 @@ from datetime import UTC, datetime
 from typing import NamedTuple, cast, get_args
 
 from ledger import events
-from ledger.chain import link
 from ledger.differences import events_between
 from ledger.history import History
-from ledger.intake.text import JAPANESE
 from ledger.inventory import Inventory
 from ledger.progress import report
 from ledger.state import State
-from ledger.validation import flaws
+from ledger.storage.chain import link
+from ledger.writing.validation import flaws
 from methods.calculation import data_years
-from methods.definitions import Text
+from methods.definitions import JAPANESE, Text
 from methods.dependencies import downstream, upstream
 from methods.formulas import Subject
 from methods.periods import Years

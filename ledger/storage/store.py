@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ledger.backends import Backend
-from ledger.chain import Stored, damaged, newer, pack, unpack
+from ledger.storage.backends import Backend
+from ledger.storage.chain import Stored, damaged, newer, pack, unpack
 from methods.problems import Refusal, refuse
 
 FORMAT = 1
@@ -54,7 +54,7 @@ class Store:
     @contextmanager
     def create(cls, backend: Backend) -> Iterator["Store"]:
         """A new store, which exists only if the block ends well."""
-        from ledger import schema
+        from ledger.storage import schema
 
         with backend.fresh() as place, cls(place).writing() as store:
             if store._has("emledger_format"):
@@ -195,7 +195,7 @@ class Store:
         if self.backend.dialect == "sqlite":
             self._run("REINDEX")
         if not self._has("caches"):
-            from ledger import schema
+            from ledger.storage import schema
 
             self._run(schema.creation("caches", self.backend.dialect)[0])
         self._run("DELETE FROM caches")

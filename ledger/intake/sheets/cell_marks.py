@@ -11,8 +11,8 @@ from functools import cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from ledger.intake.addresses import column_of
-from ledger.intake.grids import MOST_CELLS
+from ledger.addresses import column_of
+from ledger.intake.sheets.grids import MOST_CELLS
 from methods.problems import Invalid, quoted
 
 PERCENT, INDENT, RAISED = "%", " ", "^"  # A mark of RAISED is followed by the text as it looks.

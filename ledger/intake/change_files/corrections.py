@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger.intake.assembly import stored_text
-from ledger.intake.inline_values import ABSENT
+from ledger.intake.change_files.inline_values import ABSENT
 from ledger.intake.numbers import decimal_mark, native
 from ledger.intake.text import clean
 from ledger.intake.years import read_periods, read_years

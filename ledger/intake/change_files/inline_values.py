@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ledger.intake.assembly import stored_text
-from ledger.intake.definition_fields import periods, word
+from ledger.intake.change_files.definition_fields import periods, word
 from ledger.intake.numbers import decimal_mark, native
 from ledger.intake.text import Spelling
 from ledger.intake.years import read_years

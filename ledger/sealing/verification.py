@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from ledger import caches, events
-from ledger.chain import GENESIS, Entry, Stored, of_kind
+from ledger import events
 from ledger.files import PathLike
 from ledger.history import History, Submission
 from ledger.progress import report
-from ledger.seals import disagreements
-from ledger.store import Store
+from ledger.sealing import caches
+from ledger.sealing.seals import disagreements
+from ledger.storage.chain import GENESIS, Entry, Stored, of_kind
+from ledger.storage.store import Store
 from methods import ENGINE_VERSION
 from methods.problems import Refusal, counted, listed, quoted, refuse
 
@@ -157,7 +158,7 @@ def _signatures(history: History, key_files: list[PathLike]) -> Iterator[Verdict
     sealed = sorted((s for s in history.submissions.values() if s.sealed), key=lambda s: -s.sealed)
     if not key_files and not any(each.signatures for each in sealed):
         return
-    from ledger import signing
+    from ledger.sealing import signing
 
     trusted, voucher = signing.public_keys(key_files), ""
     if trusted and not sealed:

@@ -7,7 +7,7 @@ from typing import Any
 from ledger.intake.layouts.headings import RESERVED
 from ledger.intake.text import clean
 from ledger.intake.years import read_periods
-from ledger.recording import text_from
+from ledger.writing.recording import text_from
 from methods.formulas import clean_formula, parse_formula
 from methods.gases import known_gas
 from methods.periods import ALWAYS, bounds, crossing, overwrite

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from ledger.intake.addresses import Area
-from ledger.intake.cell_marks import INDENT, PERCENT, RAISED, marks_reader
-from ledger.intake.grids import Book, Grid
+from ledger.addresses import Area
 from ledger.intake.numbers import Native, native
-from ledger.intake.zip_headers import with_agreeing_headers
+from ledger.intake.sheets.cell_marks import INDENT, PERCENT, RAISED, marks_reader
+from ledger.intake.sheets.grids import Book, Grid
+from ledger.intake.sheets.zip_headers import with_agreeing_headers
 from ledger.progress import report
 from methods.problems import Invalid
 from methods.values import CONTEXT, text_of

@@ -1,0 +1,1 @@
+"""What people type: change files, and single corrections."""

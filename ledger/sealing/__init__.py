@@ -1,0 +1,1 @@
+"""What a seal keeps, and how it is signed and verified."""

@@ -1,0 +1,1 @@
+"""From a proposed state to a checked change in the log."""
