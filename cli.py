@@ -299,7 +299,7 @@ def import_options(given: dict[str, Any], *shared: str) -> "ImportOptions":
 @argument("directory", default="emledger-demo")
 def demo(directory: str) -> None:
     """Build an example ledger, and show a recalculation and its change log."""
-    from revisions.tour import tour
+    from revisions.demo import tour
 
     for part in tour("japan-nmvoc", directory, setting("author")):
         say(part) if isinstance(part, str) else show(part)

@@ -4,19 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from revisions.audit_trail import log
-    from revisions.authorship import blame
-    from revisions.catalogue import files, submissions, verify
-    from revisions.change_log import changelog
     from revisions.checks import acknowledge, check
     from revisions.dossier import report
-    from revisions.effects import preview
-    from revisions.emission_series import history, series
-    from revisions.explanation import explain
-    from revisions.recalculation import diff
+    from revisions.questions.blame import blame
+    from revisions.questions.changelog import changelog
+    from revisions.questions.compare import compare
+    from revisions.questions.diff import diff
+    from revisions.questions.explain import explain
+    from revisions.questions.files import files
+    from revisions.questions.history import history
+    from revisions.questions.log import log
+    from revisions.questions.preview import preview
+    from revisions.questions.series import series
+    from revisions.questions.submissions import submissions
+    from revisions.questions.verify import verify
     from revisions.render import to_text, write
-    from revisions.table import Table
-    from revisions.two_files import compare
+    from revisions.wording.table import Table
 
 __all__ = [
     "Table",
@@ -41,25 +44,16 @@ __all__ = [
 
 # A command loads only the module that it needs.
 _HOMES = {
-    "audit_trail": ("log",),
-    "authorship": ("blame",),
-    "catalogue": ("files", "submissions", "verify"),
-    "change_log": ("changelog",),
-    "checks": ("acknowledge", "check"),
-    "dossier": ("report",),
-    "effects": ("preview",),
-    "emission_series": ("history", "series"),
-    "explanation": ("explain",),
-    "recalculation": ("diff",),
-    "render": ("to_text", "write"),
-    "table": ("Table",),
-    "two_files": ("compare",),
+    **dict.fromkeys(("acknowledge", "check"), "checks"),
+    **dict.fromkeys(("to_text", "write"), "render"),
+    "report": "dossier",
+    "Table": "wording.table",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = _HOMES.get(name, f"questions.{name}")
+        return getattr(import_module(f"{__name__}.{home}"), name)

@@ -10,7 +10,7 @@ from workbench import Bench
 
 from ledger.book import history_of
 from revisions import blame, changelog, diff, explain, series, verify
-from revisions.causes import CAUSES
+from revisions.attribution.causes import CAUSES
 
 cell = st.sampled_from(["0", "1", "-3", "2.5", "7.125", "1e-3", "900", '"NO"', '"NE"', '"IE,NO"'])
 rows = st.fixed_dictionaries({2000: cell, 2001: cell})

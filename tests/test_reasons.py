@@ -5,7 +5,7 @@ import pytest
 from workbench import BASIC, figures
 
 from revisions import blame, changelog, diff, explain, log, report, series
-from revisions.causes import CAUSES
+from revisions.attribution.causes import CAUSES
 
 PLANTS = """
 [source.s]

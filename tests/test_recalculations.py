@@ -6,7 +6,7 @@ from workbench import BASIC, figures
 import revisions
 from ledger.book import history_of
 from revisions import changelog, to_text
-from revisions.causes import CAUSES
+from revisions.attribution.causes import CAUSES
 
 FUELS = """
 [source.s]

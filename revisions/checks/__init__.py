@@ -17,13 +17,13 @@ from methods.dependencies import downstream, subjects
 from methods.periods import named_years, spans
 from methods.problems import quoted, refuse, suggest
 from methods.values import exact
+from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
 from revisions.checks import publications, sums, time_series
 from revisions.checks.finding import Finding, Scene
-from revisions.footnotes import as_sources, reconstruction_notes
-from revisions.recalculation import relative
-from revisions.selection import Names, View, chosen_sources, names, view_of
-from revisions.table import Cell, Table
-from revisions.words import say
+from revisions.questions.diff import relative
+from revisions.wording.footnotes import as_sources, reconstruction_notes
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say
 
 _CHECKS = {
     ("printed",): publications.printed,

@@ -18,7 +18,7 @@ from methods.rounding import as_rounded, half_unit, margin
 from methods.units import parse_unit
 from methods.values import HUNDRED, Computed, Fault, same, values_of
 from revisions.checks.finding import Finding, Scene, cell_name
-from revisions.figures import brief, shown, with_unit, written_places
+from revisions.wording.figures import brief, shown, with_unit, written_places
 
 
 def _quantities(scene: Scene) -> Iterator[tuple[Subject, Quantity]]:

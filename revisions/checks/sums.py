@@ -10,7 +10,7 @@ from methods.totals import Term, counted, unsummable, without_covered_labels
 from methods.units import conversion
 from methods.values import ONE, ZERO, value_of
 from revisions.checks.finding import Finding, Scene, cell_name
-from revisions.figures import places_apart, with_unit
+from revisions.wording.figures import places_apart, with_unit
 
 
 def totals(scene: Scene) -> Iterator[Finding]:

@@ -11,14 +11,14 @@ from methods.periods import spans
 from methods.problems import listed
 from methods.totals import add, separates
 from methods.values import HUNDRED, NOT_ESTIMATED, Computed, value_of, values_of
-from revisions.alignment import common_names
+from revisions.accounts.impact import Totals
+from revisions.accounts.renames import common_names
+from revisions.accounts.rows import Grouping
+from revisions.accounts.selection import View
+from revisions.attribution.changed_inputs import value_edits
+from revisions.attribution.mixing import aspect_of, equations, holds_labels, named_in
 from revisions.checks.finding import Finding, Scene, cell_name
-from revisions.edits import value_edits
-from revisions.figures import brief, shown
-from revisions.grouping import Grouping
-from revisions.impact import Totals
-from revisions.mixing import aspect_of, equations, holds_labels, named_in
-from revisions.selection import View
+from revisions.wording.figures import brief, shown
 
 # Imported tables hold thousands of tiny, restless series. A jump must be this share of the total.
 _MATERIAL = Decimal("0.005")

@@ -9,8 +9,8 @@ from ledger.book import history_of
 from ledger.files import PathLike, write_bytes
 from methods.problems import refuse
 from methods.values import exact
+from revisions.accounts.selection import Names, names, view_of
 from revisions.dossier.model import Dossier
-from revisions.selection import Names, names, view_of
 
 _WRITERS = {".html": "as_html", ".htm": "as_html", ".xlsx": "as_excel", ".docx": "as_word"}
 

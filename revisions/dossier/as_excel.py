@@ -3,7 +3,7 @@
 from revisions.dossier.model import Dossier
 from revisions.dossier.tables import causes_table, table8
 from revisions.render.excel import Workbook
-from revisions.words import say
+from revisions.wording.words import say
 
 _LISTED = 30
 

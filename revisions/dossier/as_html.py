@@ -4,17 +4,18 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from revisions.causes import CAUSES
+from revisions.attribution.causes import CAUSES
 from revisions.dossier.calculations import Calculations
 from revisions.dossier.model import Dossier, Section
 from revisions.dossier.movements import Figure, Movement
-from revisions.figures import DECIMALS, fixed, written_places
-from revisions.inputs import setting_text, side_by_side
-from revisions.reasons import legend
+from revisions.questions.diff_inputs import side_by_side
 from revisions.render import web
 from revisions.render.display import Display, display, visible
-from revisions.table import Cell, Table
-from revisions.words import say, section, term
+from revisions.wording.figures import DECIMALS, fixed, written_places
+from revisions.wording.origins import legend
+from revisions.wording.settings import setting_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, section, term
 
 # These keep the file under 10 MB.
 MOST_FIGURES, MOST_SOURCES = 30_000, 300

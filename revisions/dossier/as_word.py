@@ -6,7 +6,7 @@ from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
 from revisions.render.display import Display, display
 from revisions.render.word import Document
-from revisions.words import say, term
+from revisions.wording.words import say, term
 
 _MOST_SOURCES, _MOST_CHARTS, _LISTED = 300, 12, 12
 

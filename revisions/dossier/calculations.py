@@ -1,11 +1,11 @@
 """The calculation behind each figure of a page, as numbers into one list of texts."""
 
+from revisions.accounts.selection import View
+from revisions.attribution.tracing import Step, Tracer
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
-from revisions.explanation import citations, tree
+from revisions.questions.explain import citations, tree
 from revisions.render.display import display, visible
-from revisions.selection import View
-from revisions.tracing import Step, Tracer
 
 _MOST_STEPS, _STEPS_EACH = 25_000, 300
 Shown = tuple[list[list[int]], list[int]]

@@ -13,21 +13,23 @@ from methods.gases import ALL_GASES, is_greenhouse
 from methods.periods import spans
 from methods.totals import add
 from methods.values import Value, value_of
-from revisions import audit_trail, checks
-from revisions.causes import CAUSES
-from revisions.change_log import log_of, source_title
-from revisions.comparison import Comparison
+from revisions import checks
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.impact import Totals
+from revisions.accounts.rows import Grouping
+from revisions.accounts.selection import View
+from revisions.attribution.causes import CAUSES
+from revisions.attribution.reasons import Between
 from revisions.dossier.movements import Figure, Movement, by_size, movements, ranked, shared_labels
 from revisions.dossier.sentences import source_sentence, total_sentence
-from revisions.footnotes import as_sources, basis_of, reconstruction_notes
-from revisions.grouping import Grouping
-from revisions.impact import Totals
-from revisions.inputs import inputs_table
-from revisions.reasons import Between, reason_text
-from revisions.recalculation import percent_of, relative
-from revisions.selection import View
-from revisions.table import Cell, Table
-from revisions.words import say, term
+from revisions.questions import log
+from revisions.questions.changelog import log_of, source_title
+from revisions.questions.diff import percent_of, relative
+from revisions.questions.diff_inputs import inputs_table
+from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
+from revisions.wording.origins import reason_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, term
 
 _MOST_LINES = 5
 
@@ -311,7 +313,7 @@ class Dossier:
         first, second = (
             {each.name for each in self.history.ancestry(side.name)} for side in self.sides
         )
-        return audit_trail.trail(audit_trail.changes_made(self.history, first ^ second), self.lang)
+        return log.trail(log.changes_made(self.history, first ^ second), self.lang)
 
     def notes(self) -> list[str]:
         marked = {

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from methods.totals import Term
 from methods.values import ZERO, Value, amount
-from revisions.causes import CAUSES, Attribution
-from revisions.comparison import Comparison
-from revisions.figures import DECIMALS, fixed, places_apart
-from revisions.grouping import reconstructed
-from revisions.impact import Totals
-from revisions.mixing import Shares
-from revisions.recalculation import percent_of
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.impact import Totals
+from revisions.accounts.rows import reconstructed
+from revisions.attribution.causes import CAUSES, Attribution
+from revisions.attribution.mixing import Shares
+from revisions.questions.diff import percent_of
+from revisions.wording.figures import DECIMALS, fixed, places_apart
 
 
 class Figure(NamedTuple):

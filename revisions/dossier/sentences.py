@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from methods.periods import spans
 from revisions.dossier.movements import Figure, Movement
-from revisions.figures import brief, fixed, places_apart, with_unit
-from revisions.words import joined, paragraph, say, term
+from revisions.wording.figures import brief, fixed, places_apart, with_unit
+from revisions.wording.words import joined, paragraph, say, term
 
 
 def _change(figure: Figure, unit: str, lang: str) -> dict[str, str]:

@@ -2,13 +2,13 @@
 
 from methods.gases import is_greenhouse
 from methods.values import ZERO
-from revisions.causes import CAUSES
+from revisions.attribution.causes import CAUSES
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
-from revisions.footnotes import basis_of
-from revisions.recalculation import percent_of
-from revisions.table import Cell, Table
-from revisions.words import joined, say
+from revisions.questions.diff import percent_of
+from revisions.wording.footnotes import basis_of
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import joined, say
 
 _LAND_USE = "4"
 _MOST_REASONS = 20

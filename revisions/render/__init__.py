@@ -6,7 +6,7 @@ from ledger.files import PathLike, write_bytes
 from methods.problems import quoted, refuse
 from methods.values import exact
 from revisions.render import data
-from revisions.table import Table
+from revisions.wording.table import Table
 
 FORMATS = ("table", "csv", "json", "md", "xlsx", "docx", "html", "iamc", "primap2")
 # These carry a table's notes themselves.

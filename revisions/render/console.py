@@ -16,7 +16,7 @@ from ledger import Outcome, Refusal, progress
 from methods.problems import counted
 from revisions.render import FOR_PEOPLE, format_for, to_text, write
 from revisions.render.display import visible
-from revisions.table import Table
+from revisions.wording.table import Table
 
 _STAND_INS = {"—": "-", "–": "-", "−": "-", "→": "->", "×": "x", "·": "*"}
 _MOST_PREVIEWED = 60
@@ -72,7 +72,7 @@ def tell(outcome: Outcome, dry_run: bool, format: str | None, output: str | None
     for note in outcome.notes:
         say(note, stream)
     if dry_run and outcome.events:
-        from revisions.effects import preview
+        from revisions.questions.preview import preview
 
         table = preview(outcome)
         if stream is sys.stdout and not output and len(table) > _MOST_PREVIEWED:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from methods.values import text_of
 from revisions.render.display import visible
-from revisions.table import Cell, Table
+from revisions.wording.table import Cell, Table
 
 
 def _inert(text: str) -> str:

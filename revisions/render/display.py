@@ -7,10 +7,10 @@ from decimal import Decimal
 from itertools import islice
 
 from methods.values import Keys
-from revisions.causes import CAUSES
-from revisions.figures import DECIMALS, fixed, places_apart, written_places
-from revisions.table import Cell, Table
-from revisions.words import say, term
+from revisions.attribution.causes import CAUSES
+from revisions.wording.figures import DECIMALS, fixed, places_apart, written_places
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, term
 
 _LIFTED = ("source", "gas", "party", "quantity", "unit", "status")
 _TRANSLATED = ("status", "basis", "aspect", "kind", "severity")

@@ -12,10 +12,10 @@ import xlsxwriter
 from wcwidth import wcswidth
 
 from methods.problems import refuse
-from revisions.figures import DECIMALS, places_apart, places_for
 from revisions.render.display import visible, word
-from revisions.table import Cell, Table
-from revisions.words import say, term
+from revisions.wording.figures import DECIMALS, places_apart, places_for
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, term
 
 _MOST_ROWS, _LONGEST_TEXT, _WIDEST = 1_048_575, 32_000, 90
 _HEADER = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "text_wrap": True}

@@ -9,7 +9,7 @@ from methods.problems import counted, refuse
 from methods.totals import PARTY
 from methods.units import conversion, is_equivalent
 from methods.values import ONE, tidy
-from revisions.table import Cell, Table
+from revisions.wording.table import Cell, Table
 
 # The gases that primap2's unit registry knows by these names.
 _PRIMAP_UNITS = re.compile(

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from wcwidth import wcswidth, wrap
 
 from revisions.render.display import Display, display, parts_of, visible
-from revisions.table import Table
+from revisions.wording.table import Table
 
 _NARROWEST = 24
 _MARKDOWN = re.compile(r"[\\`|<>&\[\]~$#!]|(?<!\s)\*|\*(?!\s)|(?<!\w)_|_(?!\w)")

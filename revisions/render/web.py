@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from revisions.render.display import display, parts_of, visible
-from revisions.table import Table
+from revisions.wording.table import Table
 
 _TEMPLATES = Path(__file__).with_name("templates")
 

@@ -18,7 +18,7 @@ from wcwidth import wcswidth
 from methods.problems import refuse
 from revisions.render.display import Display, display, parts_of, visible
 from revisions.render.word_chart import Lines, add_chart
-from revisions.table import Table
+from revisions.wording.table import Table
 
 _MOST_ROWS = 5000
 _INK = RGBColor(0x1F, 0x3A, 0x5F)

@@ -8,9 +8,9 @@ from ledger.inventory import Inventory
 from methods.periods import spans
 from methods.totals import Term, add
 from methods.values import ZERO, Value, amount, same, tidy, value_of
-from revisions.grouping import Grouping, RowKey
-from revisions.selection import View
-from revisions.words import say
+from revisions.accounts.rows import Grouping, RowKey
+from revisions.accounts.selection import View
+from revisions.wording.words import say
 
 
 class Move(NamedTuple):

@@ -14,7 +14,7 @@ from methods.periods import Years
 from methods.series import Pairs, split_key
 from methods.units import conversion
 from methods.values import Fault, Value, same, scaled, value_of
-from revisions.mixing import holds_labels
+from revisions.attribution.mixing import holds_labels
 
 Held = Value | str | None
 

@@ -9,8 +9,8 @@ from ledger import ImportOptions, Ledger, Refusal
 from ledger.files import PathLike
 from ledger.intake.tables import printable
 from ledger.storage.backends import MEMORY
-from revisions.recalculation import diff
-from revisions.table import Table
+from revisions.questions.diff import diff
+from revisions.wording.table import Table
 
 # These options shape the result here, so those that describe the files have longer names.
 _FOR_FILES = re.compile(r"--(?=(?:unit|source|year)\b)")

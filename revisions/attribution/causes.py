@@ -9,8 +9,8 @@ from methods.shapley import settled
 from methods.totals import Term, add
 from methods.units import conversion
 from methods.values import ZERO, amount, same, value_of
-from revisions.comparison import Comparison, Row
-from revisions.mixing import Shares, Split
+from revisions.accounts.comparison import Comparison, Row
+from revisions.attribution.mixing import Shares, Split
 
 CAUSES = ("method", "factor", "activity", "coverage", "reported", "gwp")
 

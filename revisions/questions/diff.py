@@ -13,17 +13,17 @@ from methods.categories import natural
 from methods.definitions import in_language
 from methods.problems import quoted, refuse
 from methods.values import HUNDRED, ZERO, exact, tidy
-from revisions.causes import CAUSES, Attribution
-from revisions.comparison import Comparison, Row
-from revisions.footnotes import as_sources, basis_of, reconstruction_notes
-from revisions.grouping import reconstructed
-from revisions.impact import Totals
-from revisions.inputs import inputs_table
-from revisions.mixing import Shares
-from revisions.reasons import Between
-from revisions.selection import Names, View, names, view_of
-from revisions.table import Cell, Table
-from revisions.words import joined, say, sentence, term
+from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.impact import Totals
+from revisions.accounts.rows import reconstructed
+from revisions.accounts.selection import Names, View, names, view_of
+from revisions.attribution.causes import CAUSES, Attribution
+from revisions.attribution.mixing import Shares
+from revisions.attribution.reasons import Between
+from revisions.questions.diff_inputs import inputs_table
+from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import joined, say, sentence, term
 
 FIGURES = (
     "year",

@@ -8,11 +8,11 @@ from ledger.writing.recording import inventories, reach
 from methods.problems import Refusal
 from methods.series import source_of
 from methods.values import exact
-from revisions.audit_trail import detail
-from revisions.comparison import Comparison
-from revisions.recalculation import recalculation
-from revisions.selection import View
-from revisions.table import Table
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.selection import View
+from revisions.questions.diff import recalculation
+from revisions.questions.log import detail
+from revisions.wording.table import Table
 
 
 @exact

@@ -1,6 +1,6 @@
 """The list of changed inputs: equations, definitions and values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,17 +11,18 @@ from methods.categories import natural
 from methods.definitions import Quantity, Source, key_of
 from methods.dependencies import definition, subjects, upstream
 from methods.formulas import Subject, parse_formula
-from methods.periods import ALWAYS, spans
-from methods.series import Pairs
-from revisions.alignment import common_names
-from revisions.edits import Edit, reported_edits, value_edits
-from revisions.figures import DECIMALS, places_apart, with_unit
-from revisions.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
-from revisions.mixing import aspect_of
-from revisions.reasons import Between, numbers_of, reason_text
-from revisions.selection import View, chosen_sources
-from revisions.table import Cell, Table
-from revisions.words import say, term
+from methods.periods import spans
+from revisions.accounts.renames import common_names
+from revisions.accounts.selection import View, chosen_sources
+from revisions.attribution.changed_inputs import Edit, reported_edits, value_edits
+from revisions.attribution.mixing import aspect_of
+from revisions.attribution.reasons import Between
+from revisions.wording.figures import DECIMALS, places_apart, with_unit
+from revisions.wording.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
+from revisions.wording.origins import numbers_of, reason_text
+from revisions.wording.settings import label_text, setting_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, term
 
 COLUMNS = (
     *("source", "quantity", "aspect", "item", "labels", "year", "previous", "previous_unit"),
@@ -30,30 +31,6 @@ COLUMNS = (
 _MOST_REASONS = 30
 # These are in the log, and are no change of input.
 _CITATION = {"reference", "note", "basis", "rounded", "shares"}
-
-
-def label_text(labels: Pairs) -> str:
-    return ", ".join(f"{name}={label}" for name, label in labels)
-
-
-def setting_text(value: Any) -> str | None:
-    """A field of a definition on one line."""
-    if isinstance(value, Mapping):
-        if set(value) == {ALWAYS}:
-            return str(value[ALWAYS])
-        parts = (
-            f"{key}: {setting_text(each)}" for key, each in value.items() if each and each != ALWAYS
-        )
-        return "; ".join(parts) or None
-    if isinstance(value, list | tuple):
-        return ", ".join(str(setting_text(each)) for each in value) or None
-    return (
-        None
-        if value in (None, "")
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
 
 
 def definition_edits(

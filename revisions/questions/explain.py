@@ -6,19 +6,17 @@ from ledger import Ledger, focus
 from ledger.book import history_of
 from ledger.intake.text import clean
 from ledger.intake.years import read_years
-from ledger.provenance import Origin
-from methods.definitions import in_language
 from methods.formulas import Subject
 from methods.periods import spans
 from methods.problems import Invalid, located, refuse
 from methods.values import Computed, Fault, exact
-from revisions.footnotes import basis_of, reconstruction_notes
-from revisions.inputs import label_text
-from revisions.reasons import legend
-from revisions.selection import view_of
-from revisions.table import Cell, Table
-from revisions.tracing import MOST_STEPS, Step, Tracer
-from revisions.words import say
+from revisions.accounts.selection import view_of
+from revisions.attribution.tracing import MOST_STEPS, Step, Tracer
+from revisions.wording.footnotes import basis_of, reconstruction_notes
+from revisions.wording.origins import legend, origin_cells
+from revisions.wording.settings import label_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say
 
 COLUMNS = (
     "depth",
@@ -123,12 +121,3 @@ def citations(steps: list[Step], lang: str) -> list[str]:
 
 def _cell(value: Computed | str) -> Cell:
     return f"error: {value.cause}" if isinstance(value, Fault) else value
-
-
-def origin_cells(origin: Origin | None, lang: str, reference: str = "") -> tuple[Cell, ...]:
-    """Change, author, time, reason and references."""
-    if origin is None:
-        return (None, "", "", "", reference)
-    header = origin.change.header
-    references = "; ".join(filter(None, dict.fromkeys([reference, *header.references])))
-    return (origin.number, header.author, header.time, in_language(origin.reason, lang), references)

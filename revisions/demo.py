@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ledger import Ledger, examples
-from revisions.change_log import changelog
 from revisions.dossier import report
-from revisions.recalculation import diff
-from revisions.table import Table
+from revisions.questions.changelog import changelog
+from revisions.questions.diff import diff
+from revisions.wording.table import Table
 
 
 def tour(example: str, directory: str, author: str | None) -> Iterator[str | Table]:

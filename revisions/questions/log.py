@@ -21,13 +21,12 @@ from methods.formulas import Subject
 from methods.problems import counted, listed, quoted, refuse, suggest
 from methods.series import source_of, split_key
 from methods.values import exact, value_of
-from revisions.alignment import common_names
-from revisions.authorship import period_cell
-from revisions.inputs import label_text, setting_text
-from revisions.reasons import legend
-from revisions.selection import Names, names
-from revisions.table import Cell, Table
-from revisions.words import sentence, term
+from revisions.accounts.renames import common_names
+from revisions.accounts.selection import Names, names
+from revisions.wording.origins import legend
+from revisions.wording.settings import label_text, period_cell, setting_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import sentence, term
 
 _HEAD = ("change", "time", "author", "submission", "kind")
 _VALUES = ("event", "subject", "labels", "item", "previous", "latest", "unit")

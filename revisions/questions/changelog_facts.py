@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from methods.periods import Years, spans
-from revisions.edits import Edit
-from revisions.figures import brief, places_apart, with_unit
-from revisions.words import joined, say
+from revisions.attribution.changed_inputs import Edit
+from revisions.wording.figures import brief, places_apart, with_unit
+from revisions.wording.words import joined, say
 
 _LISTED = 3
 

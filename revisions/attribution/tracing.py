@@ -16,9 +16,9 @@ from methods.periods import ALWAYS, Years, by_year, period_for, spans
 from methods.series import Pairs, Series
 from methods.units import parse_unit
 from methods.values import Computed, Fault, tidy, total, value_of
-from revisions.figures import shown
-from revisions.selection import View, chosen_sources
-from revisions.words import say
+from revisions.accounts.selection import View, chosen_sources
+from revisions.wording.figures import shown
+from revisions.wording.words import say
 
 MOST_STEPS = 5000
 Bound = Mapping[str, str]

@@ -10,9 +10,9 @@ from methods.formulas import Subject
 from methods.periods import Years, spans
 from methods.problems import Invalid
 from methods.reshaping import LabelMap
-from revisions.alignment import common_names
-from revisions.mixing import aspect_of
-from revisions.words import joined, say, term
+from revisions.accounts.renames import common_names
+from revisions.attribution.mixing import aspect_of
+from revisions.wording.words import joined, say, term
 
 
 class WhatIf(Inventory):

@@ -12,7 +12,7 @@ from methods.series import Series
 from methods.totals import Term, add, counted, separates, undeclared, unsummable
 from methods.units import conversion, gas_conversion, is_equivalent
 from methods.values import ONE, ZERO, value_of
-from revisions.words import joined, say
+from revisions.wording.words import joined, say
 
 _COMMON = "kt CO2 eq"
 ByYear = dict[str, Decimal]

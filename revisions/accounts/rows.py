@@ -14,9 +14,9 @@ from methods.series import Pairs, Series
 from methods.totals import Term, counted, separates, unsummable, without_covered_labels
 from methods.units import clean_unit, conversion, gas_conversion, is_equivalent, parse_unit
 from methods.values import ONE
-from revisions.alignment import common_names
-from revisions.selection import View, chosen_sources
-from revisions.words import joined, say
+from revisions.accounts.renames import common_names
+from revisions.accounts.selection import View, chosen_sources
+from revisions.wording.words import joined, say
 
 # The labels of a row in the order of its columns, and then its unit.
 RowKey = tuple[str, ...]

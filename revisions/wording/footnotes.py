@@ -6,7 +6,7 @@ from ledger.inventory import Inventory
 from methods.definitions import in_language
 from methods.dependencies import upstream
 from methods.formulas import Subject
-from revisions.words import joined, say
+from revisions.wording.words import joined, say
 
 _MOST = 8
 

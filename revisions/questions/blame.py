@@ -10,16 +10,15 @@ from ledger.provenance import REPORTED, Origin, Provenance
 from methods.definitions import Quantity, Row, labels_of
 from methods.dependencies import definition, subjects, upstream
 from methods.formulas import Subject
-from methods.periods import ALWAYS, bounds, named_years, period_for
+from methods.periods import bounds, named_years, period_for
 from methods.problems import quoted, refuse, suggest
 from methods.values import exact, value_of
-from revisions.explanation import origin_cells
-from revisions.footnotes import as_sources, reconstruction_notes
-from revisions.inputs import label_text, setting_text
-from revisions.reasons import legend
-from revisions.selection import Names, View, chosen_sources, names, view_of
-from revisions.table import Cell, Table
-from revisions.words import say
+from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
+from revisions.wording.footnotes import as_sources, reconstruction_notes
+from revisions.wording.origins import legend, origin_cells
+from revisions.wording.settings import label_text, period_cell, setting_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say
 
 COLUMNS = (
     "source",
@@ -153,7 +152,3 @@ class _Blamer:
                     "published",
                 )
                 yield (series.source, "", *figures, *self._cell(REPORTED, key, year))
-
-
-def period_cell(period: str) -> Cell:
-    return int(period) if period.isdecimal() else "all" if period == ALWAYS else period

@@ -10,54 +10,19 @@ from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin, Provenance
 from ledger.state import State
-from methods.definitions import Quantity, Source, in_language, labels_of
+from methods.definitions import Quantity, Source, labels_of
 from methods.dependencies import definition, formulas, upstream
 from methods.formulas import Subject
 from methods.periods import Years, covers
 from methods.series import Pairs, source_of, split_key
-from revisions.alignment import common_names
-from revisions.mixing import aspect_of, equations, named_in
-from revisions.movers import Holding, differing, movers
-from revisions.selection import View
-from revisions.words import paragraph, say, sentence
+from revisions.accounts.renames import common_names
+from revisions.accounts.selection import View
+from revisions.attribution.edits import Holding, differing, movers
+from revisions.attribution.mixing import aspect_of, equations, named_in
+from revisions.wording.origins import distinct
 
 # Besides its formulas, the fields of a definition that can move a figure.
 _CALCULATING = ("gas", "memo", "part_of", "fill", "dimensions", "role", "gives")
-
-
-def reason_text(origins: Iterable[Origin], lang: str, most: int = 3) -> str:
-    reasons = list(dict.fromkeys(sentence(in_language(origin.reason, lang)) for origin in origins))
-    return paragraph([*reasons[:most], *(["..."] if len(reasons) > most else [])])
-
-
-def numbers_of(origins: Iterable[Origin]) -> str:
-    return ", ".join(dict.fromkeys(str(each.number) for each in origins))
-
-
-def legend(origins: Iterable[Origin | None], lang: str) -> list[str]:
-    """Who made each change, when and why."""
-    lines = []
-    for origin in _distinct(origins):
-        header = origin.change.header
-        cited = (f"[{each}]" for each in header.references)
-        reason = " ".join([sentence(in_language(origin.reason, lang)), *cited])
-        time = header.time[:16].replace("T", " ") + " UTC"
-        lines.append(
-            say(
-                "explain.origin",
-                lang,
-                change=origin.number,
-                author=header.author,
-                time=time,
-                reason=reason,
-            )
-        )
-    return lines
-
-
-def _distinct(origins: Iterable[Origin | None]) -> list[Origin]:
-    found = {(each.number, *each.reason.items()): each for each in origins if each}
-    return sorted(found.values(), key=lambda each: each.number)
 
 
 class Touch(NamedTuple):
@@ -147,7 +112,7 @@ class Between:
             return found
 
         fields = {field for field, _ in moving(*(side.state for side in self._sides))}
-        return _distinct(
+        return distinct(
             provenance.of_field(subject, field, year, earliest=True)
             for before, after, provenance in (self._steps if fields else ())
             for field, year in moving(before, after)
@@ -156,10 +121,10 @@ class Between:
 
     def of_field(self, subject: Subject, field: str) -> list[Origin]:
         """The changes to any field, even one that moves no figure."""
-        return _distinct(provenance.of_field(subject, field) for _, _, provenance in self._steps)
+        return distinct(provenance.of_field(subject, field) for _, _, provenance in self._steps)
 
     def _of_declaration(self, kind: type[events.Event], key: str = "") -> list[Origin]:
-        return _distinct(provenance.of_declaration(kind, key) for _, _, provenance in self._steps)
+        return distinct(provenance.of_declaration(kind, key) for _, _, provenance in self._steps)
 
     def of_values(self, name: str, key: str, years: Years) -> list[Origin]:
         """Behind one series of a quantity, or failing that behind the quantity."""
@@ -169,7 +134,7 @@ class Between:
                 self._by_key[name][each.key].append(each)
         own = self._by_key[name][key]
         found = _within(own, years) or _within(own, self._years)
-        return _distinct(e.origin for e in found) or self._of_inputs(
+        return distinct(e.origin for e in found) or self._of_inputs(
             [Subject("quantity", name)], years
         )
 
@@ -192,7 +157,7 @@ class Between:
                 covering = None if _has_stand_in(definition(state, subject)) else covering
                 near += _within(own, self._years if filled else years)
         near = [each for each in near if each.covering == covering] or near
-        return _distinct([*defining, *(e.origin for e in near)]) or _distinct(e.origin for e in far)
+        return distinct([*defining, *(e.origin for e in near)]) or distinct(e.origin for e in far)
 
     @cached_property
     def _imported(self) -> dict[str, dict[Pairs, list[Touch]]]:
@@ -207,7 +172,7 @@ class Between:
         """Behind one imported series."""
         names = {own.get(source, source) for own in self._own_names}
         own = (each for name in names for each in self._imported[name].get(labels, ()))
-        return _distinct(each.origin for each in _within(own, years))
+        return distinct(each.origin for each in _within(own, years))
 
     def of_cause(
         self, source: str, cause: str, years: Years = (), *, as_row: bool = False
@@ -227,7 +192,7 @@ class Between:
         touches = _within((each for own in rows for each in own), years)
         covering = cause == "coverage"
         imported = [e.origin for e in touches if as_row or e.covering == covering]
-        own = _distinct(
+        own = distinct(
             each
             for name in set(names)
             for each in self._of_definition(Subject("source", name), years)
@@ -245,13 +210,13 @@ class Between:
             return self._of_inputs(chosen, years, None if vague and not covering else covering)
 
         if cause == "method":
-            return _distinct([*own, *behind("method")]) or behind(*list(inputs))
+            return distinct([*own, *behind("method")]) or behind(*list(inputs))
         if not covering:
-            return _distinct([*behind(cause), *(imported if cause == "reported" else ())]) or own
+            return distinct([*behind(cause), *(imported if cause == "reported" else ())]) or own
         if any(defined) and not all(each and each.method for each in defined):
             return own
         return (
-            _distinct([*imported, *behind("activity", "reported", "factor")])
+            distinct([*imported, *behind("activity", "reported", "factor")])
             or own
             or self._of_declaration(events.CategoriesDeclared, source)
         )

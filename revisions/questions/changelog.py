@@ -14,17 +14,18 @@ from methods.categories import code_path, natural
 from methods.definitions import Source, in_language
 from methods.periods import by_year
 from methods.values import NOT_ESTIMATED, exact, value_of
-from revisions.alignment import common_names
-from revisions.causes import Attribution
-from revisions.comparison import Comparison
-from revisions.edits import Edit, reported_edits, value_edits
-from revisions.facts import Effect, effect_text, equation_fact, value_facts
-from revisions.footnotes import as_sources, reconstruction_notes, rests_on_reconstruction
-from revisions.mixing import aspect_of, equations, named_in
-from revisions.reasons import Between, reason_text
-from revisions.selection import Names, View, chosen_sources, names
-from revisions.table import Cell, Table
-from revisions.words import say, term
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.renames import common_names
+from revisions.accounts.selection import Names, View, chosen_sources, names
+from revisions.attribution.causes import Attribution
+from revisions.attribution.changed_inputs import Edit, reported_edits, value_edits
+from revisions.attribution.mixing import aspect_of, equations, named_in
+from revisions.attribution.reasons import Between
+from revisions.questions.changelog_facts import Effect, effect_text, equation_fact, value_facts
+from revisions.wording.footnotes import as_sources, reconstruction_notes, rests_on_reconstruction
+from revisions.wording.origins import reason_text
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say, term
 
 ASPECTS = ("method", "factor", "activity", "reported")
 DASH = "—"

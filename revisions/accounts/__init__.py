@@ -1,0 +1,1 @@
+"""Where a figure stands: what is selected, its rows and totals, and two sides aligned."""

@@ -1,0 +1,1 @@
+"""Why a figure moved: edits, causes, the effects of changes, and lineage."""

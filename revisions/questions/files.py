@@ -1,0 +1,17 @@
+"""The files that a ledger keeps."""
+
+from ledger import Ledger, events
+from ledger.book import history_of
+from ledger.storage.chain import Entry, of_kind
+from revisions.wording.table import Table
+
+
+def files(ledger: Ledger) -> Table:
+    """The files that changes came from. `Ledger.file` gives one back."""
+    history = history_of(ledger)
+    entries = map(Entry.checked, history.store.events(history.until, types=["FileKept"]))
+    rows = [
+        (entry.change, entry.stored.submission, kept.name, kept.size, kept.sha256)
+        for entry, kept in of_kind(entries, events.FileKept)
+    ]
+    return Table(("change", "submission", "name", "bytes", "sha256"), rows)

@@ -1,0 +1,85 @@
+"""One figure through every submission."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from ledger import Ledger
+from ledger.book import history_of
+from ledger.sealing.seals import engine_notes
+from methods.totals import add
+from methods.values import amount, exact, tidy, value_of
+from revisions.accounts.rows import Grouping, reconstructed
+from revisions.accounts.selection import Names, view_of
+from revisions.wording.footnotes import (
+    as_sources,
+    basis_of,
+    reconstruction_notes,
+)
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import say
+
+
+@exact
+def history(
+    ledger: Ledger,
+    source: Names = None,
+    *,
+    year: str | int | None = None,
+    where: Mapping[str, str] | None = None,
+    by: Names = None,
+    detail: bool = False,
+    unit: str | None = None,
+    lang: str = "en",
+) -> Table:
+    """What every submission said of the same cells, with the difference from its base."""
+    log = history_of(ledger)
+    log.latest()
+    submissions, view = log.by_date(), view_of(source, year, where, by, detail, unit, lang=lang)
+    sides = [log.inventory(each.name) for each in submissions]
+    grouping = Grouping(sides, view)
+    rows: list[tuple[Cell, ...]] = []
+    for key in grouping.ordered(list(grouping.rows)):
+        cells = {
+            side.name: add(terms) for side, terms in zip(sides, grouping.rows[key], strict=True)
+        }
+        for when in view.within(sorted(set[str]().union(*cells.values()))):
+            said = {
+                s.name: value_of(c) if (c := cells[s.name].get(when)) is not None else None
+                for s in sides
+                if when in s.years
+            }
+            for each, terms in zip(submissions, grouping.rows[key], strict=True):
+                if each.name in said:
+                    value, base = said[each.name], said.get(each.base)
+                    numbered = each.base in said and Decimal in (type(value), type(base))
+                    difference = tidy(amount(value) - amount(base)) if numbered else None
+                    basis = basis_of(reconstructed(terms, when))
+                    rows.append(
+                        (
+                            *key[:-1],
+                            int(when),
+                            each.name,
+                            each.date,
+                            value,
+                            difference,
+                            key[-1],
+                            basis,
+                        )
+                    )
+    marked = {each.source for found in grouping.series for each in found if each.reconstructed}
+    notes = [
+        *engine_notes(log, log.submissions),
+        *grouping.notes,
+        *reconstruction_notes(sides, as_sources(marked), lang),
+    ]
+    columns = (
+        *grouping.columns,
+        "year",
+        "submission",
+        "date",
+        "value",
+        "difference",
+        "unit",
+        "basis",
+    )
+    return Table(columns, rows, say("title.history", lang), notes, lang=lang)

@@ -1,0 +1,1 @@
+"""How answers are put: tables, words, rounded figures and footnotes."""
