@@ -14,7 +14,9 @@ import revisions
 from ledger import ImportOptions, Ledger, Refusal
 from ledger.book import history_of
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
+SHARED = ROOT.parent / "shared"
 
 BASIC = """
 [source.paint]

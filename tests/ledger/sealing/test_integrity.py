@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from workbench import BASIC, Bench, figures, key_pair
+from workbench import BASIC, FIXTURES, Bench, figures, key_pair
 
 from ledger import Ledger, Refusal, events
 from ledger.book import history_of
@@ -20,8 +20,6 @@ from ledger.storage.chain import link
 from ledger.storage.schema import TABLES
 from methods import series as computed
 from revisions import blame, diff, log, series, submissions, verify
-
-FIXTURES = Path(__file__).with_name("fixtures")
 
 
 @pytest.fixture

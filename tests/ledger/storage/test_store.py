@@ -3,10 +3,9 @@
 import multiprocessing
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pytest
-from workbench import BASIC, Bench, figures
+from workbench import BASIC, ROOT, Bench, figures
 
 from ledger import ImportOptions, Ledger, Refusal
 from ledger.book import history_of
@@ -202,7 +201,7 @@ def test_the_documented_roles(postgres, tmp_path):
 
     owner = postgres.database()
     Ledger.create(owner, example="japan-nmvoc")
-    page = (Path(__file__).parents[1] / "docs" / "teams.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "teams.md").read_text(encoding="utf-8")
     postgres.sql(owner, page.split("```sql")[1].split("```")[0])
     postgres.sql(
         owner,
