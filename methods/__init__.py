@@ -5,5 +5,5 @@ from methods.values import Keys
 
 __all__ = ["Keys", "Problem", "Refusal"]
 
-# Recorded in every seal. Raise it with any change that can alter a computed figure.
-ENGINE_VERSION = "1"
+# Recorded in every seal. Raise it with any change that can alter a computed figure or a total.
+ENGINE_VERSION = "2"

@@ -83,7 +83,9 @@ def converted(array: Array, unit: Unit, wanted: str) -> Array:
     factor = array.unit.into(unit)
     if factor is None:
         cause = f"units do not fit: {quoted(array.name)} is {array.unit}, but {wanted} is {unit}"
-        raise Invalid(cause, "Correct the units or the formula")
+        raise (
+            array.unit.doubt() or unit.doubt() or Invalid(cause, "Correct the units or the formula")
+        )
     rows = {labels: _times(row, factor) for labels, row in array.rows.items()}
     return replace(array, unit=unit, rows=rows)
 

@@ -3,21 +3,42 @@
 import re
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from methods.gases import known_gas, potential
+from methods.gases import family, known_gas, plain_gas
+from methods.potentials import potential
 from methods.problems import Invalid, quoted
-from methods.unit_symbols import MEASURED_AS, root_of
+from methods.unit_symbols import DOUBTFUL, MEASURED_AS, doubt_about, is_doubtful, root_of
 from methods.values import CONTEXT, ONE
 
 LONGEST = 80
 EQUIVALENT = "CO2 eq"
 _LARGEST = 10**120
 _EQUIVALENT = re.compile(r"co2[\s_-]*(?:equivalents?|equiv\.?|eq\.?|e\b|換算)", re.I)
-_JOINED = {r"I[- ]?TEQ": "ITEQ", "N2O-N": "N2ON", "NH3-N": "NH3N"}
+_JOINED = {
+    r"I[- ]?TEQ": "ITEQ",
+    "N2O-N": "N2ON",
+    "NH3-N": "NH3N",
+    r"\bshort tons?\b": "short_ton",
+    r"\blong tons?\b": "long_ton",
+    r"\bUS gal(?:lons?)?\b": "us_gallon",
+    r"\b(?:imperial|UK) gal(?:lons?)?\b": "imperial_gallon",
+}
+# The mass of a gas for that of the element it is measured as, in the whole numbers of the
+# 2006 IPCC Guidelines.
+_FROM_ELEMENT = {
+    "CO2": (("C",), 44, 12),
+    "CH4": (("C",), 16, 12),
+    "CO": (("C",), 28, 12),
+    "N2O": (("N2ON", "N"), 44, 28),
+    "NH3": (("NH3N", "N"), 17, 14),
+    **dict.fromkeys(("NOx", "NO2"), (("N",), 46, 14)),
+    **dict.fromkeys(("SOx", "SO2"), (("S",), 64, 32)),
+}
 _TOKEN = re.compile(
     r"\{[^{}]+\}|[()/]|\^-?\d+|\d+(?:,\d{3})*(?:\.\d+)?(?:[eE]\d{1,2})?"
     r"|百万|十億|[千万億%]|(?i:HFC)-?\d[\w-]*|(?i:PM2\.5)|[^\W\d千万億][^\W千万億]*(?:-\d\b)?|[^\s*·・-]"
@@ -46,10 +67,17 @@ class Unit:
         ratio = self.size / other.size
         return CONTEXT.divide(Decimal(ratio.numerator), Decimal(ratio.denominator))
 
+    def doubt(self) -> Invalid | None:
+        """What must be asked before it can be converted."""
+        for name, _ in self.powers:
+            if name.startswith(DOUBTFUL):
+                return doubt_about(name.removeprefix(DOUBTFUL))
+        return None
+
     def __str__(self) -> str:
         def side(sign: int) -> str:
             return " x ".join(
-                name.strip("[]") + (f"^{abs(power)}" if abs(power) > 1 else "")
+                name.strip("[]?") + (f"^{abs(power)}" if abs(power) > 1 else "")
                 for name, power in self.powers
                 if power * sign > 0
             )
@@ -119,7 +147,7 @@ def _term(token: str, text: str) -> Unit:
         return Unit(size)
     if token not in MEASURED_AS and known_gas(token):
         return Unit()
-    raised = re.fullmatch(r"(\D+?)(-?[1-4])", token)
+    raised = None if is_doubtful(token) else re.fullmatch(r"(\D+?)(-?[1-4])", token)
     size, powers = root_of(raised[1] if raised else token)
     return Unit().times(Unit(size, tuple(sorted(powers.items()))), int(raised[2]) if raised else 1)
 
@@ -139,11 +167,47 @@ def is_equivalent(unit: str) -> bool:
     return EQUIVALENT in unit
 
 
+def gases_named(unit: str) -> Counter[str]:
+    """The gases in a unit such as `kg N2O/t CO2`: 1 above the line, and -1 below it."""
+    found: Counter[str] = Counter()
+    for index, part in enumerate(re.split(r"/|\bper\b", clean_unit(unit).replace(EQUIVALENT, ""))):
+        for token in _TOKEN.findall(part):
+            if token not in MEASURED_AS and (gas := known_gas(token)):
+                found[gas] += -1 if index else 1
+    return found
+
+
+def mass_conversion(gas: str, old: str, new: str) -> Decimal | None:
+    """As `conversion`, but also between the mass of a gas and that of its element."""
+    if (plain := conversion(old, new)) is not None or family(plain_gas(gas)) not in _FROM_ELEMENT:
+        return plain
+    elements, whole, part = _FROM_ELEMENT[family(plain_gas(gas))]
+    try:
+        units = [parse_unit(old), parse_unit(new)]
+    except Invalid:
+        return None
+    for element in elements:
+        as_gas = Unit(Fraction(whole, part), ((element, -1),))
+        units = [each.times(as_gas) if (element, 1) in each.powers else each for each in units]
+    return units[0].into(units[1])
+
+
+@lru_cache(maxsize=4096)
 def gas_conversion(gas: str, old: str, new: str, gwp: str) -> Decimal | None:
-    """As `conversion`, but also from the mass of a gas to CO2 equivalent."""
+    """As `mass_conversion`, but also from the mass of a gas to CO2 equivalent."""
     if is_equivalent(new) and not is_equivalent(old):
-        factor, weight = conversion(f"{EQUIVALENT} {old}", new), potential(gas, gwp)
-        return None if factor is None or weight is None else factor * weight
-    if gas == "CO2" and is_equivalent(old) and not is_equivalent(new):
-        return conversion(old, f"{EQUIVALENT} {new}")
-    return conversion(old, new)
+        factor = mass_conversion(gas, old, new.replace(EQUIVALENT, "").strip())
+        weight = potential(gas, gwp)
+        return None if factor is None or weight is None else CONTEXT.multiply(factor, weight)
+    if is_equivalent(old) and not is_equivalent(new) and family(plain_gas(gas)) == "CO2":
+        return mass_conversion(gas, old.replace(EQUIVALENT, "").strip(), new)
+    return mass_conversion(gas, old, new)
+
+
+def why_not(*units: str) -> Invalid | None:
+    """The ambiguity, if there is one, that keeps units from converting."""
+    for unit in units:
+        with suppress(Invalid):
+            if doubt := parse_unit(unit).doubt():
+                return doubt
+    return None

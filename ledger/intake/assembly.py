@@ -11,7 +11,7 @@ from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Line, Reading, Spots
 from ledger.intake.text import clean
 from methods.problems import Invalid, Problem, Refusal, counted, listed, quoted
-from methods.units import conversion
+from methods.units import conversion, why_not
 from methods.values import ONE, same, scaled, text_of, value_of
 
 _ENOUGH = 200  # Problems, after which more would only take time.
@@ -113,7 +113,7 @@ class Assembler:
                 f"the unit {quoted(unit)} does not convert to "
                 f"{quoted(target)}, which the series has"
             )
-            raise Invalid(
+            raise why_not(unit, target) or Invalid(
                 cause, "Correct the unit, or import one kind of row at a time with --only unit=UNIT"
             )
         periods, found = self.periods(line.spots), self.subjects.setdefault(subject, Assembled())

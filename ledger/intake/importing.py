@@ -16,8 +16,8 @@ from ledger.state import State
 from ledger.writing.recording import Proposal, Why
 from methods.categories import natural
 from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
-from methods.gases import gwp_set
 from methods.periods import by_year, named_years, overwrite, spans, width
+from methods.potentials import gwp_set
 from methods.problems import Invalid, Problem, counted, listed, located, quoted
 from methods.series import split_key
 from methods.totals import PARTY, separates
@@ -242,7 +242,8 @@ def _summary(
     for unit in dict.fromkeys(head[2] for head in heads):
         problems: list[Problem] = []
         with located(unit, problems):
-            parse_unit(unit)
+            if doubt := parse_unit(unit).doubt():
+                raise doubt
         yield from (f"  Warning: {each.cause}, so it converts to no other." for each in problems)
     tree = Inventory(now.name, state, None).tree
     yield from (

@@ -173,7 +173,7 @@ def imported_pair(old, new, old_table, new_table, adds_up):
 def test_dropping_caches_changes_nothing(every_cache, old, new, old_table, new_table, adds_up):
     ledger = imported_pair(old, new, old_table, old_table | new_table, adds_up).ledger
     store = history_of(ledger).store
-    assert {kind for name, kind in store.cache_names()} == {"state", "totals 1", "changes"}
+    assert {kind for name, kind in store.cache_names()} == {"state", "totals 2", "changes"}
     assert set(verify(ledger).column("result")) == {"ok"}
 
     def answers():

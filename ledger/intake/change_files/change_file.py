@@ -34,7 +34,7 @@ from methods.definitions import (
 )
 from methods.dependencies import formulas
 from methods.formulas import Subject, conversion_numbers
-from methods.gases import gwp_set
+from methods.potentials import gwp_set
 from methods.problems import Invalid, Problem, Refusal, located, quoted, suggest
 from methods.series import source_of
 

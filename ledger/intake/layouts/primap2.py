@@ -12,7 +12,8 @@ from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book
 from ledger.intake.text import clean, decode
 from methods.definitions import Dimension
-from methods.gases import GWP_SETS, weighted_by
+from methods.gases import weighted_by
+from methods.potentials import GWP_SETS
 from methods.problems import Invalid
 
 _ROLES = {"area": "party", "category": "source", "entity": "gas", "unit": "unit"}

@@ -13,7 +13,8 @@ from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.sheets.grids import Book, Grid
 from ledger.intake.text import clean, unmarked
 from ledger.intake.years import year_of
-from methods.gases import ALL_GASES, GWP_SETS, known_gas, potential
+from methods.gases import ALL_GASES, known_gas
+from methods.potentials import GWP_SETS, potential
 from methods.problems import Invalid, listed, quoted
 from methods.series import Pairs
 

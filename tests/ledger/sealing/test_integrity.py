@@ -235,7 +235,7 @@ def test_a_later_engine_is_told_from_tampering(bench, monkeypatch):
     monkeypatch.setattr("ledger.inventory.computed_series", drifting)
     assert failures(bench.location) == ["submission a", "submission b"]
     for module in (seals, verification):
-        monkeypatch.setattr(module, "ENGINE_VERSION", "2")
+        monkeypatch.setattr(module, "ENGINE_VERSION", "later")
     assert [row["result"] for row in verify(bench.ledger) if row["check"] == "seal"] == [
         "engine"
     ] * 2
