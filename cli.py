@@ -82,7 +82,7 @@ rows = together(
     option("--unit", metavar="UNIT", help='Convert, to "kt" or "kt CO2 eq" for example.'),
 )
 sums = together(
-    several("--adds-up", metavar="DIM", help="This imported dimension may be summed."),
+    several("--adds-up", metavar="DIM", help="This dimension may be summed."),
     pairs(
         "--total", "totals", metavar="DIM=LABEL", help="This label is the total of its dimension."
     ),
@@ -95,6 +95,19 @@ comparing = together(
     rows,
     flag("--causes", help="Split each difference by cause, and name the changes behind each."),
     flag("--inputs", help="List the changed values, factors and equations instead."),
+    flag("--changes", help="List the effect of each change on each figure instead."),
+    option(
+        "--top",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Only the N leaves that moved most, each in its year of largest change.",
+    ),
+    option(
+        "--sort",
+        type=click.Choice(["code", "size"]),
+        default="code",
+        help="Rows by their codes, or the largest difference first.",
+    ),
     option(
         "--tolerance",
         default="0",
@@ -447,6 +460,26 @@ def diff(previous: str, latest: str, **given: Any) -> None:
     Example: emledger diff 2006 2015 --causes --year 2000
     """
     show(revisions.diff(book(), previous, latest, **given))
+
+
+@emledger.command()
+@argument("submission")
+@argument("latest", required=False)
+@together(
+    year,
+    where,
+    option("--unit", metavar="UNIT", help='Convert each gas, to "kt CO2 eq" for example.'),
+    several("--without", metavar="ID", help="The sectors that are LULUCF, if not 4."),
+    sums,
+    lang,
+    output(),
+)
+def totals(**given: Any) -> None:
+    """Show national and sector totals, or with LATEST their recalculation by cause.
+
+    Example: emledger totals 2023 2024 --year 2020 --where gas=GHG
+    """
+    show(revisions.totals(book(), **given))
 
 
 @emledger.command()

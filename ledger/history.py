@@ -229,8 +229,8 @@ class History:
         seal = self.submissions[name].digest
         return body if seal and digest == cache_digest(seal, kind, body) else None
 
-    def _totals(self, name: str) -> list[Cells] | None:
-        return orjson.loads(unpack(body)) if (body := self.cached(name, TOTALS)) else None
+    def _totals(self, name: str) -> Cells | None:
+        return orjson.loads(unpack(body))[0] if (body := self.cached(name, TOTALS)) else None
 
     def state(self, name: str, until: int | None = None) -> State:
         """The state of a submission, after a change or else now."""

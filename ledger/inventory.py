@@ -1,17 +1,16 @@
 """A state with its years: the thing that emissions are computed from."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 
 from ledger.state import State
 from methods.calculation import Calculator, data_years, fault_problem, faults
 from methods.categories import Tree
-from methods.definitions import Category, Cells, Dimension
+from methods.definitions import Category, Cells
 from methods.formulas import Subject
 from methods.periods import Years
 from methods.problems import Problem, Refusal
 from methods.series import Series, computed_series, source_of, stored_series
-from methods.totals import condensed
 
 
 class Inventory:
@@ -20,7 +19,7 @@ class Inventory:
         name: str,
         state: State,
         years: Years | None,
-        kept_totals: Callable[[], list[Cells] | None] | None = None,
+        kept_totals: Callable[[], Cells | None] | None = None,
     ) -> None:
         self._kept_totals = kept_totals
         self.name, self.state, self.declared_years = name, state, years
@@ -46,15 +45,17 @@ class Inventory:
 
     @cached_property
     def categories(self) -> dict[str, Category]:
-        return dict(self.state.categories) | {
-            name: Category(
-                name=source.name,
+        found = dict(self.state.categories)
+        for name, source in self.state.sources.items():
+            # Its other gases may have been imported, under a name and a parent.
+            imported = found.get(name)
+            found[name] = Category(
+                name=source.name or (imported.name if imported else {}),
                 standing="memo" if source.memo else "part",
-                parent=source.part_of,
+                parent=source.part_of or (imported.parent if imported else ""),
                 code=source.category,
             )
-            for name, source in self.state.sources.items()
-        }
+        return found
 
     @cached_property
     def tree(self) -> Tree:
@@ -85,17 +86,11 @@ class Inventory:
             name for name in self.state.sources if name in sources
         ) + self.reported_in(sources)
 
-    def condensed(self, declared: Mapping[str, Dimension]) -> list[Series]:
-        """A few series that have the totals of all."""
-        if (
-            declared == self.state.dimensions
-            and self._kept_totals
-            and (kept := self._kept_totals())
-        ):
-            return stored_series(kept[0]) + [
-                s._replace(computed=True) for s in stored_series(kept[1])
-            ]
-        return condensed(self.series(), self.tree, declared)
+    @cached_property
+    def condensed(self) -> list[Series] | None:
+        """A series for the total of each party and gas, if the seal kept them."""
+        kept = self._kept_totals() if self._kept_totals else None
+        return None if kept is None else stored_series(kept)
 
     def reported_in(self, sources: Collection[str]) -> list[Series]:
         rows = self.state.reported.items()

@@ -33,6 +33,13 @@ class Filled(NamedTuple):
     anchors: Years
 
 
+class Gap(NamedTuple):
+    """A label that went into a sum in other years, but has no value in this one."""
+
+    labels: tuple[tuple[str, str], ...]
+    year: str
+
+
 @dataclass(frozen=True)
 class Array:
     """`name` is what messages call it; `reconstructed` are the years that rest on such values."""
@@ -44,6 +51,7 @@ class Array:
     demand: Demand = Demand.NONE
     reconstructed: frozenset[str] = frozenset()
     filled: Mapping[tuple[Labels, str], Filled] = field(default_factory=dict)
+    gaps: frozenset[Gap] = frozenset()
 
     def cells(self) -> Iterator[tuple[Labels, str, Computed]]:
         for labels, row in self.rows.items():
@@ -128,7 +136,8 @@ def operate(sign: str, left: Array, right: Array, name: str) -> Array:
         _mark_unpaired(rows, dimensions, sign, left, right)
         _mark_unpaired(rows, dimensions, sign, right, left)
     demand = max(left.demand, right.demand)
-    return Array(name, dimensions, unit, rows, demand, left.reconstructed | right.reconstructed)
+    marked, gaps = left.reconstructed | right.reconstructed, left.gaps | right.gaps
+    return Array(name, dimensions, unit, rows, demand, marked, gaps=gaps)
 
 
 def _joined(
@@ -236,7 +245,17 @@ def summed(array: Array, over: Iterable[str], name: str) -> Array:
     gone = {array.dimensions[array.position(dimension)] for dimension in over}
     kept = tuple(each for each in array.dimensions if each not in gone)
     pick = picker(array.dimensions, kept)
-    return gathered(array, kept, ((pick(key), row) for key, row in array.rows.items()), name)
+    result = gathered(array, kept, ((pick(key), row) for key, row in array.rows.items()), name)
+    return with_gaps(result, array, lambda labels: result.rows.get(pick(labels), ()))
+
+
+def with_gaps(result: Array, parts: Array, due: Callable[[Labels], Iterable[str]]) -> Array:
+    """A total that knows which of its parts lack a year in which they are `due`."""
+    gaps = set(result.gaps)
+    for labels, row in parts.rows.items():
+        pairs = tuple(pair for pair in zip(parts.dimensions, labels, strict=True) if pair[1])
+        gaps.update(Gap(pairs, year) for year in due(labels) if year not in row)
+    return replace(result, gaps=frozenset(gaps))
 
 
 def constant(number: Decimal, years: Years, name: str) -> Array:
@@ -258,4 +277,6 @@ def overlaid(arrays: Sequence[Array], name: str) -> Array:
             held = rows.get(labels, {})
             rows[labels] = {**held, **row, **{y: v for y, v in held.items() if not lacks(v)}}
     marked = frozenset().union(*(array.reconstructed for array in arrays))
-    return Array(name, top.dimensions, top.unit, rows, max(a.demand for a in arrays), marked)
+    gaps = frozenset[Gap]().union(*(array.gaps for array in arrays))
+    demand = max(array.demand for array in arrays)
+    return Array(name, top.dimensions, top.unit, rows, demand, marked, gaps=gaps)

@@ -7,7 +7,7 @@ from functools import reduce
 
 from methods import arrays, reshaping
 from methods.arrays import Array, ArrayRow, Demand, Filled
-from methods.definitions import FillRule, Labels, Model, Quantity, Source, labels_of
+from methods.definitions import Dimension, FillRule, Labels, Model, Quantity, Source, labels_of
 from methods.dependencies import definition, formulas, upstream
 from methods.filling import applies, estimate
 from methods.formulas import Node, Subject, parse_formula
@@ -15,6 +15,7 @@ from methods.periods import ALWAYS, Years, by_year, named_years, spans
 from methods.problems import Invalid, Problem, located, quoted, suggest
 from methods.reshaping import LabelMap
 from methods.rounding import as_rounded
+from methods.total_labels import total_labels, with_rests
 from methods.units import parse_unit
 from methods.values import Computed, Fault, Value, values_of
 
@@ -25,6 +26,8 @@ _MOST_READ = 200  # Given quantities are quick to read again, so only the latest
 class Evaluator:
     """Formulas, over whatever a subclass says that their names stand for."""
 
+    declared: Mapping[str, Dimension]
+
     def value(self, subject: Subject, years: Years) -> Array:
         raise NotImplementedError
 
@@ -33,6 +36,16 @@ class Evaluator:
 
     def check_label(self, node: Node, dimension: str, label: str) -> None:
         """Refuse a label that is selected although no input has it."""
+
+    def whole_dimensions(self, chosen: Mapping[str, str], array: Array) -> list[str]:
+        """Those in which the total label is selected, where its parts have taken its place."""
+        found = []
+        for name, total in total_labels(tuple(chosen), self.declared).items():
+            position = array.position(name)
+            is_kept = any(labels[position] == chosen[name] for labels in array.rows)
+            if chosen[name].casefold() == total.casefold() and not is_kept:
+                found.append(name)
+        return found
 
     def formulas(self, formulas: Mapping[str, str], unit: str, years: Years, name: str) -> Array:
         """A formula for each period, in one unit."""
@@ -55,7 +68,8 @@ class Evaluator:
             return self._select(node, years)
         first = self.evaluate(node.operands[0], years)
         if node.kind == "sum":
-            return arrays.summed(first, node.names, node.text)
+            over = {name: self.declared[name] for name in node.names if name in self.declared}
+            return arrays.summed(with_rests(first, over), node.names, node.text)
         if node.kind == "**":
             return arrays.raised(first, node.operands[1].number, node.text)
         if node.kind in ("lookup", "regroup"):
@@ -74,6 +88,9 @@ class Evaluator:
         chosen = dict(zip(node.names, node.labels, strict=True))
         year = chosen.pop("year", None)
         array = self.evaluate(node.operands[0], (year,) if year else years)
+        for dimension in self.whole_dimensions(chosen, array):
+            array = arrays.summed(array, [dimension], node.text)
+            del chosen[dimension]
         result = reshaping.selected(array, chosen, node.text)
         if not result.rows:
             for dimension, label in chosen.items():
@@ -101,7 +118,7 @@ class Calculator(Evaluator):
     """
 
     def __init__(self, model: Model, *, margins: bool = False) -> None:
-        self.model, self._margins = model, margins
+        self.model, self.declared, self._margins = model, model.dimensions, margins
         self._known: dict[tuple[Subject, Years], Array] = {}
         self._read: deque[tuple[Subject, Years]] = deque()
 
@@ -127,7 +144,9 @@ class Calculator(Evaluator):
         if quantity.gives:
             raise Invalid("it holds labels, not numbers", "Use it in lookup() or regroup()")
         if not quantity.formula:
-            array = self._given(name, quantity, years)
+            array = self.given(name, quantity, years)
+            if quantity.role in ("activity", "emission"):
+                array = with_rests(array, self.declared)
         else:
             array = self.formulas(quantity.formula, quantity.unit, years, name)
             array = arrays.arranged(array, quantity.dimensions or array.dimensions)
@@ -137,7 +156,8 @@ class Calculator(Evaluator):
             return replace(array, reconstructed=frozenset(years))
         return array
 
-    def _given(self, name: str, quantity: Quantity, years: Years) -> Array:
+    def given(self, name: str, quantity: Quantity, years: Years) -> Array:
+        """A quantity's own values and those that its rules fill in, under the labels written."""
         stored = self.model.cells.get(name, {})
         read = self.reader(quantity)
         rows = {labels_of(key): read(by_year(row, years)) for key, row in stored.items()}

@@ -12,6 +12,16 @@ _CODE = re.compile(r"\d{1,2}(?:\.\d{1,2})*(?:\.?[a-z]{1,6}(?:\.?\d{1,2})?)*\.?(?
 _ROMAN = re.compile(r"x{0,2}(?:ix|iv|v?i{0,3})")
 _PLAIN = Category()
 
+# The steps above all sectors, and the ids under which UNFCCC tables restate the national total.
+EVERYTHING: Path = ("", "", "everything")
+ALL_BUT_LAND: Path = ("", "", "all but land")
+TOTAL_WITH_LAND, TOTAL_WITHOUT_LAND = "Total with LULUCF", "Total without LULUCF"
+_RESTATED = {TOTAL_WITHOUT_LAND: (ALL_BUT_LAND, EVERYTHING), "Total (net emissions)": (EVERYTHING,)}
+_LAND_CODE = "4"
+_LAND_USE = re.compile(r"(?i)lulucf|land[ -]use|土地利用")
+# Older nomenclatures give the code of land use to these.
+_NOT_LAND_USE = re.compile(r"(?i)agricultur|waste|農業|廃棄物")
+
 
 @lru_cache(maxsize=1 << 18)
 def code_path(code: str) -> Path | None:
@@ -49,7 +59,7 @@ class Tree:
         self, sources: Callable[[], Iterable[str]], categories: Mapping[str, Category]
     ) -> None:
         self._sources, self._categories = sources, categories
-        self._ancestors: dict[str, tuple[str, ...]] = {}
+        self._lineages: dict[str, list[Path]] = {}
 
     @cached_property
     def _spelling(self) -> dict[Path, str]:
@@ -61,6 +71,11 @@ class Tree:
 
     def _lineage(self, source: str) -> list[Path]:
         """The identities above a source, nearest first, whether or not they are reported."""
+        if source not in self._lineages:
+            self._lineages[source] = self._climb(source)
+        return self._lineages[source]
+
+    def _climb(self, source: str) -> list[Path]:
         found: list[Path] = []
         seen = set()
         while source not in seen:
@@ -72,19 +87,45 @@ class Tree:
             found += [identity(source)] if category.parent else []
         return list(dict.fromkeys(found))
 
-    def ancestors(self, source: str) -> tuple[str, ...]:
-        """The reported sources whose figures include this one."""
-        if source not in self._ancestors:
-            memo = self.category(source).standing == "memo"
-            above = [
-                self._spelling[path] for path in self._lineage(source) if path in self._spelling
-            ]
-            self._ancestors[source] = tuple(
-                each
-                for each in above
-                if each != source and memo == (self.category(each).standing == "memo")
-            )
-        return self._ancestors[source]
+    @cached_property
+    def _declared(self) -> dict[Path, str]:
+        parents = (each.parent for each in self._categories.values() if each.parent)
+        return {identity(name): name for name in (*parents, *self._categories)}
+
+    def sector(self, source: str) -> str:
+        """The top of a source's branch. A national total is in none."""
+        if self.category(source).standing == "total" or source in _RESTATED:
+            return ""
+        top = (self._lineage(source) or [identity(source)])[-1]
+        if top[0]:
+            return top[0]
+        return self._declared.get(top, source)
+
+    @cached_property
+    def land(self) -> str:
+        """The sector of land use: the one that is named so, or else 4 unless its name forbids."""
+        usual = _LAND_CODE
+        for source, category in self._categories.items():
+            if category.standing == "part" and not self._lineage(source):
+                words = " ".join([source, *category.name.values()])
+                if _LAND_USE.search(words):
+                    return self.sector(source)
+                if self.sector(source) == _LAND_CODE and _NOT_LAND_USE.search(words):
+                    usual = ""
+        return usual
+
+    def place(self, source: str) -> tuple[Path, ...]:
+        """A source's own step, and every step above it."""
+        standing = self.category(source).standing
+        if standing == "total":
+            return (EVERYTHING,)
+        if standing == "memo" and source in _RESTATED:
+            return _RESTATED[source]
+        steps = (identity(source), *self._lineage(source))
+        if standing == "memo":
+            return tuple(dict.fromkeys(steps))
+        tops = (EVERYTHING,) if self.sector(source) == self.land else (ALL_BUT_LAND, EVERYTHING)
+        return (*dict.fromkeys(steps), *tops)
 
     def within(self, source: str, top: str) -> bool:
         return identity(top) == identity(source) or identity(top) in self._lineage(source)

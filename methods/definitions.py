@@ -80,7 +80,7 @@ class Category(Record):
 
 
 class Dimension(Record):
-    """What is known of an imported dimension: it `adds` up, or `separates` inventories."""
+    """What is known of a dimension: it `adds` up, or `separates` inventories."""
 
     kind: Literal["adds", "separates"] = "adds"
     total: str = ""
@@ -95,6 +95,8 @@ class Model(Protocol):
     def quantities(self) -> Mapping[str, Quantity]: ...
     @property
     def cells(self) -> Mapping[str, Cells]: ...
+    @property
+    def dimensions(self) -> Mapping[str, Dimension]: ...
 
 
 def labels_of(key: str) -> Labels:

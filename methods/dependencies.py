@@ -26,7 +26,10 @@ def formulas(found: Source | Quantity | None) -> list[str]:
     return list(found.method.values()) if found else []
 
 
-def _reach(start: Iterable[Subject], step: Callable[[Subject], Iterable[Subject]]) -> list[Subject]:
+def reached(
+    start: Iterable[Subject], step: Callable[[Subject], Iterable[Subject]]
+) -> list[Subject]:
+    """The subjects, and all that steps lead to from them."""
     found = list(dict.fromkeys(start))
     seen = set(found)
     for subject in found:
@@ -39,7 +42,7 @@ def _reach(start: Iterable[Subject], step: Callable[[Subject], Iterable[Subject]
 
 def upstream(model: Model, start: Iterable[Subject]) -> list[Subject]:
     """The subjects and all that they are calculated from."""
-    return _reach(start, lambda subject: named_by(formulas(definition(model, subject))))
+    return reached(start, lambda subject: named_by(formulas(definition(model, subject))))
 
 
 def downstream(model: Model, start: Iterable[Subject]) -> list[Subject]:
@@ -53,14 +56,14 @@ def downstream(model: Model, start: Iterable[Subject]) -> list[Subject]:
         for user, texts in written:
             for named in named_by(texts):
                 users.setdefault(named, []).append(user)
-        return _reach(wanted, lambda subject: users.get(subject, ()))
+        return reached(wanted, lambda subject: users.get(subject, ()))
 
     # For a few subjects it is quicker to parse only the formulas that spell their names.
     def using(subject: Subject) -> list[Subject]:
         likely = ((user, texts) for user, texts in written if subject.name in "".join(texts))
         return [user for user, texts in likely if subject in named_by(texts)]
 
-    return _reach(wanted, using)
+    return reached(wanted, using)
 
 
 def structural_problems(model: Model, start: Iterable[Subject]) -> dict[Subject, list[Problem]]:

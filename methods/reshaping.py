@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from methods.arrays import Array, ArrayRow, describe, gathered, picker
+from methods.arrays import Array, ArrayRow, describe, gathered, picker, with_gaps
 from methods.definitions import Labels
 from methods.periods import Years
 from methods.problems import Invalid, quoted
@@ -30,13 +30,18 @@ def selected(array: Array, chosen: Mapping[str, str], name: str) -> Array:
         for labels, row in array.rows.items()
         if all(labels[position] == label for position, label in wanted)
     }
-    return replace(array, name=name, dimensions=kept, rows=rows, filled={})
+    gaps = frozenset(
+        gap for gap in array.gaps if all(chosen.get(key, own) == own for key, own in gap.labels)
+    )
+    return replace(array, name=name, dimensions=kept, rows=rows, filled={}, gaps=gaps)
 
 
 def repeated(array: Array, year: str, years: Years) -> Array:
     """One year's values, standing in every year."""
     rows = {labels: dict.fromkeys(years, row[year]) for labels, row in array.rows.items() if years}
-    return replace(array, rows=rows, reconstructed=frozenset(years if array.reconstructed else ()))
+    marked = frozenset(years if array.reconstructed else ())
+    gaps = frozenset(gap._replace(year=each) for gap in array.gaps for each in years)
+    return replace(array, rows=rows, reconstructed=marked, gaps=gaps)
 
 
 def looked_up(array: Array, mapping: LabelMap, name: str) -> Array:
@@ -57,7 +62,9 @@ def looked_up(array: Array, mapping: LabelMap, name: str) -> Array:
                 if year in row:
                     rows.setdefault(member + others, {})[year] = row[year]
     marked = array.reconstructed | mapping.reconstructed
-    return Array(name, mapping.dimensions + rest, array.unit, rows, array.demand, marked)
+    return Array(
+        name, mapping.dimensions + rest, array.unit, rows, array.demand, marked, gaps=array.gaps
+    )
 
 
 def regrouped(array: Array, mapping: LabelMap, name: str) -> Array:
@@ -77,4 +84,12 @@ def regrouped(array: Array, mapping: LabelMap, name: str) -> Array:
             value = Fault(f"{quoted(mapping.name)} has no value for {where}", "Add it", True)
         parts.append(((group or "", *others(labels)), {year: value}))
     result = gathered(array, (mapping.gives, *rest), parts, name)
+
+    def due(labels: Labels) -> list[str]:
+        groups = mapping.rows.get(member(labels), {})
+        return [
+            y for y, group in groups.items() if result.get((group, *others(labels)), y) is not None
+        ]
+
+    result = with_gaps(result, array, due)
     return replace(result, reconstructed=array.reconstructed | mapping.reconstructed)

@@ -8,6 +8,7 @@ from methods.values import ZERO, Value
 
 # Spreadsheets add in binary, and the last digits of their totals are noise.
 _NOISE = Decimal("1e-9")
+_FEW_OPERATIONS = Decimal("1e-13")
 _UNBOUNDED = Decimal("1e400")
 
 
@@ -16,13 +17,30 @@ def half_unit(number: Decimal) -> Decimal:
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
 
 
+def is_noise(difference: Decimal, whole: Decimal) -> bool:
+    """Whether a total and the sum of its parts differ by no more than adding in binary does."""
+    return abs(difference) <= abs(whole) * _NOISE
+
+
+def beyond_15_digits(one: object, other: object) -> bool:
+    """Whether two different numbers agree in all the digits that a spreadsheet has."""
+    if not (isinstance(one, Decimal) and isinstance(other, Decimal)) or one == other:
+        return False
+    return (other - one).adjusted() <= max(abs(one), abs(other)).adjusted() - 15
+
+
+def is_binary_result(written: Decimal, exact: Decimal) -> bool:
+    """Whether a few operations in binary, each good to 15 digits, can give that for a result."""
+    return abs(written - exact) <= abs(exact) * _FEW_OPERATIONS
+
+
 def beyond_rounding(
     whole: Sequence[tuple[Decimal, Decimal]], parts: Sequence[tuple[Decimal, Decimal]]
 ) -> bool:
     """Whether two sums differ by more than the digits written explain. A term has its factor."""
     one, other = (sum((value * factor for value, factor in side), ZERO) for side in (whole, parts))
     allowed = (half_unit(value) * factor for value, factor in (*whole, *parts) if value)
-    return abs(one - other) > abs(one) * _NOISE and abs(one - other) > sum(allowed)
+    return not is_noise(one - other, one) and abs(one - other) > sum(allowed)
 
 
 def margin(number: Decimal) -> Decimal:

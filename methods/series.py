@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from methods.arrays import Array
+from methods.arrays import Array, Gap
 from methods.definitions import Cells, Source
 from methods.units import conversion
 from methods.values import CONTEXT, Value, scaled, text_of, total, value_of
@@ -24,6 +24,7 @@ class Series(NamedTuple):
     cells: Mapping[str, str | Value]
     reconstructed: frozenset[str] = _NONE
     computed: bool = False
+    gaps: frozenset[Gap] = frozenset()
 
     def value(self, year: str) -> Value | None:
         cell = self.cells.get(year)
@@ -68,7 +69,14 @@ def computed_series(name: str, source: Source, array: Array) -> list[Series]:
         pairs = zip(array.dimensions, labels, strict=True)
         own = tuple(sorted(pair for pair in pairs if pair[1]))
         cells = _trimmed(cast(Mapping[str, Value], row))
-        found.append(Series(name, source.gas, source.unit, own, cells, array.reconstructed, True))
+        given = dict(own)
+        gaps = frozenset(
+            gap
+            for gap in array.gaps
+            if gap.year in cells and all(given.get(key, each) == each for key, each in gap.labels)
+        )
+        marked = array.reconstructed
+        found.append(Series(name, source.gas, source.unit, own, cells, marked, True, gaps))
     return found
 
 

@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from math import factorial
+from typing import TypeVar
 
 from methods.values import ZERO, tidy
 
 # Wide enough to subtract any two of our numbers without rounding.
 _WIDE = decimal.Context(prec=2100, traps=[decimal.InvalidOperation])
 _KEPT_DIGITS = 24
+
+K = TypeVar("K")
 
 
 @cache
@@ -40,7 +43,7 @@ def shapley(worth: Sequence[Decimal]) -> list[Decimal]:
     ]
 
 
-def settled(shares: Mapping[str, Decimal], difference: Decimal) -> dict[str, Decimal]:
+def settled(shares: Mapping[K, Decimal], difference: Decimal) -> dict[K, Decimal]:
     """The shares, adding up to the difference exactly.
 
     Thirds do not end, so shares are cut to 24 digits and the largest takes the remainder.

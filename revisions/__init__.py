@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from revisions.questions.preview import preview
     from revisions.questions.series import series
     from revisions.questions.submissions import submissions
+    from revisions.questions.totals import totals
     from revisions.questions.verify import verify
     from revisions.render import to_text, write
     from revisions.wording.table import Table
@@ -38,6 +39,7 @@ __all__ = [
     "series",
     "submissions",
     "to_text",
+    "totals",
     "verify",
     "write",
 ]

@@ -8,7 +8,7 @@ from ledger.intake.layouts.standing import is_total
 from ledger.intake.text import Spelling, clean
 from ledger.state import State
 from methods.categories import identity
-from methods.definitions import Dimension
+from methods.definitions import Dimension, labels_of
 from methods.problems import Invalid, quoted, suggest
 from methods.series import as_text, renamed, split_key, stored_series
 
@@ -21,6 +21,16 @@ def reported_labels(state: State) -> dict[str, set[str]]:
     return found
 
 
+def known_labels(state: State) -> dict[str, set[str]]:
+    """The labels of imported series and of quantities."""
+    found = reported_labels(state)
+    for name, quantity in state.quantities.items():
+        for key in state.cells[name]:
+            for dimension, label in zip(quantity.dimensions, labels_of(key), strict=True):
+                found.setdefault(dimension, set()).add(label)
+    return found
+
+
 def additive(
     labels: Mapping[str, set[str]], adds_up: Iterable[str], totals: Mapping[str, str]
 ) -> dict[str, Dimension]:
@@ -29,9 +39,7 @@ def additive(
     for written, total in (dict.fromkeys(adds_up, "") | dict(totals)).items():
         name = dimension_name(written)
         if name not in labels:
-            raise Invalid(
-                f"there is no imported dimension {quoted(written)}", suggest(name, labels)
-            )
+            raise Invalid(f"there is no dimension {quoted(written)}", suggest(name, labels))
         spelled = {label.casefold(): label for label in labels[name]}
         if total and clean(total).casefold() not in spelled:
             raise Invalid(

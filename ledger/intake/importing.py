@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ledger.intake.change_files.definition_fields import quantity_name
-from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
+from ledger.intake.declarations import (
+    additive,
+    known_labels,
+    reported_labels,
+    source_named,
+    with_renames,
+)
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.options import ImportOptions
 from ledger.intake.subtotals import doubts, indented_parents
@@ -14,13 +20,13 @@ from ledger.intake.tables import Table, read_table
 from ledger.inventory import Inventory
 from ledger.state import State
 from ledger.writing.recording import Proposal, Why
+from methods.accounts.entries import PARTY, separates
 from methods.categories import natural
 from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
 from methods.periods import by_year, named_years, overwrite, spans, width
 from methods.potentials import gwp_set
 from methods.problems import Invalid, Problem, counted, listed, located, quoted
 from methods.series import split_key
-from methods.totals import PARTY, separates
 from methods.units import parse_unit
 from methods.values import same, value_of
 
@@ -48,6 +54,9 @@ def propose(path: Path, now: Inventory, options: ImportOptions, why: Why) -> Pro
             state = _with_declarations(
                 _with_reported(state, table, options, years, tally), table, options
             )
+        elif options.totals:
+            declared = additive(known_labels(state), (), options.totals)
+            state = replace(state, dimensions={**state.dimensions, **declared})
     notes = list(_summary(table, now, state, tally, options))
     return Proposal(state, why, notes, files=[table.file], locations=table.locations())
 

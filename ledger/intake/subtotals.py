@@ -9,12 +9,13 @@ from decimal import Context, Decimal
 from itertools import accumulate, islice
 
 from ledger.intake.layouts.standing import names_a_sum
+from methods.accounts import Accounts, once
+from methods.accounts.entries import Rules, Term
 from methods.categories import Tree, code_path
 from methods.definitions import Cells
 from methods.problems import quoted
 from methods.rounding import beyond_rounding
 from methods.series import Series, stored_series
-from methods.totals import Term, counted
 from methods.values import ONE, ZERO, amount, text_of, tidy
 
 _BRIEF = Context(prec=10)  # Enough for any gap that is more than noise.
@@ -82,10 +83,10 @@ def _doubts(
     standings = [tree.category(each.source).standing for each in group]
     if "total" not in standings and (not searched or all(code_path(s.source) for s in group)):
         return
-    terms = [
-        Term(s, ONE, s.cells) for s, own in zip(group, standings, strict=True) if own == "part"
-    ]
-    rows = [term.series._replace(cells=term.cells) for term in counted(terms, tree, {})]
+    parts = [each for each, own in zip(group, standings, strict=True) if own == "part"]
+    entries = {id(each.series): each for each in Accounts(parts, tree, Rules({})).entries}
+    terms = once([Term(each, ONE, each.series.cells) for each in entries.values()])
+    rows = [term.series._replace(cells=term.cells) for term in terms]
     if "total" in standings:
         whole = group[standings.index("total")]
         gaps = list(_gaps(whole, rows))

@@ -13,7 +13,7 @@ from ledger.intake.text import Spelling, clean
 from ledger.state import State
 from methods.categories import identity
 from methods.definitions import Quantity, key_of, labels_of
-from methods.gases import ALL_GASES, known_gas
+from methods.gases import ALL_GASES, known_gas, plain_gas, weighted_by
 from methods.problems import Invalid, listed, quoted
 from methods.series import Pairs, series_key, split_key
 from methods.unit_symbols import usual_case
@@ -40,6 +40,10 @@ def gas_and_unit(gas: str, unit: str) -> tuple[str, str]:
 _SAME = ({"NOx", "NO2"}, {"SOx", "SO2"}, {"NMVOC", "VOC"})
 
 
+def _gas_key(gas: str) -> str:
+    return (gas if weighted_by(gas) else plain_gas(gas)).casefold()
+
+
 class Targets:
     """Call it with a line. `quantities` are those that the table fills, as they will be defined."""
 
@@ -50,7 +54,7 @@ class Targets:
         self._units = {(source, gas, labels): unit for source, gas, unit, labels in known}
         self._inherited = dict(self._units)
         self.source = Spelling([*state.sources, *(each[0] for each in known)], identity)
-        self._gas = Spelling(each[1] for each in known)
+        self._gas = Spelling((each[1] for each in known), _gas_key)
         self._labels: dict[str, Spelling] = defaultdict(Spelling)
         self._spelled: dict[Pairs, Pairs] = {}
         for labels in {each[3] for each in known}:

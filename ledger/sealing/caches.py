@@ -4,7 +4,8 @@ Its `state` spares the replay, its `totals` the adding up, and its `changes` (th
 that differ from its base, on both sides) the reading of all the others.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +16,14 @@ from ledger.differences import changed
 from ledger.history import STATE, TOTALS, History, cache_digest
 from ledger.inventory import Inventory
 from ledger.storage.chain import Entry, pack, unpack
+from methods.accounts import Accounts
+from methods.accounts.entries import Rules, Term, add
+from methods.accounts.gaps import gaps
 from methods.categories import identity
-from methods.definitions import Cells, Dimension, Row
+from methods.definitions import Cells, Row
 from methods.problems import Refusal
-from methods.series import Series, split_key
+from methods.series import Series, as_text, series_key, split_key
+from methods.values import ONE
 
 CHANGES = "changes"
 # A snapshot is kept once the events after the last one weigh this share of it, and this much.
@@ -85,11 +90,21 @@ def _needs_snapshot(history: History, name: str) -> bool:
     return since >= whole * _SNAPSHOT_SHARE
 
 
-def _totals(history: History, name: str) -> list[Any]:
-    """Imported series, then computed ones."""
+def _totals(history: History, name: str) -> list[Any] | None:
+    """Only plain accounts are condensed: of any others there is more to say than their totals."""
     side = history.inventory(name)
-    found = side.condensed(side.state.dimensions)
-    return [{s.key: s.cells for s in found if s.computed == own} for own in (False, True)]
+    series = side.series()
+    rules = Rules.of(series, side.state.dimensions, side.state.gwp)
+    accounts = Accounts(series, side.tree, rules)
+    if rules.doubtful or not accounts.is_flat or any(gaps(accounts.entries, side.years)):
+        return None
+    groups: dict[str, list[Term]] = defaultdict(list)
+    for leaf in accounts.leaves:
+        entry = leaf.entry
+        if entry.labels != entry.series.labels or entry.share != ONE:
+            return None
+        groups[series_key("", entry.series.gas, entry.unit, entry.context)].append(leaf)
+    return [{key: as_text(add(terms)) for key, terms in groups.items()}]
 
 
 def _changes(history: History, name: str) -> list[Any] | None:
@@ -121,20 +136,26 @@ _MAKERS: dict[str, Callable[[History, str], list[Any] | None]] = {
 }
 
 
-class _Narrowed(Inventory):
+class Narrowed(Inventory):
+    """A submission with plain accounts, of whose imported cells only some are at hand."""
+
     def __init__(self, whole: Inventory, reported: Cells) -> None:
         super().__init__(whole.name, replace(whole.state, reported=reported), whole.years)
-        self._whole, self.tree = whole, whole.tree
+        self._whole, self.tree, self.condensed = whole, whole.tree, whole.condensed
 
     def computed(self, names: Iterable[str]) -> list[Series]:
         return self._whole.computed(names)
 
-    def condensed(self, declared: Mapping[str, Dimension]) -> list[Series]:
-        return self._whole.condensed(declared)
-
 
 def changed_parts(history: History, previous: str, latest: str) -> list[Inventory]:
     """Two submissions for a comparison cell by cell. Unchanged imported cells may be left out."""
-    sides = [history.inventory(name) for name in (previous, latest)]
+    old, new = sides = [history.inventory(name) for name in (previous, latest)]
     body = history.cached(latest, CHANGES) if history.submission(latest).base == previous else None
-    return list(map(_Narrowed, sides, orjson.loads(unpack(body)))) if body else sides
+    if not (body and old.condensed and new.condensed):
+        return sides
+    before, after = orjson.loads(unpack(body))
+    # A series that came or went may be another level of one that stayed.
+    alike = old.state.dimensions == new.state.dimensions and old.categories == new.categories
+    if before.keys() != after.keys() or not alike:
+        return sides
+    return [Narrowed(old, before), Narrowed(new, after)]

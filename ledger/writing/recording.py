@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple, cast, get_args
 
 from ledger import events
-from ledger.differences import events_between
+from ledger.differences import changed, events_between
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.progress import report
@@ -144,7 +144,11 @@ def reach(
     before: Inventory, after: Inventory, found: Iterable[events.Event]
 ) -> tuple[list[Subject], Years]:
     """The subjects that events can move, and the years to compute them for."""
-    subjects = downstream(after.state, filter(None, map(subject_of, found)))
+    touched = [subject for subject in map(subject_of, found) if subject]
+    declared = {name for name, _, _ in changed(before.state.dimensions, after.state.dimensions)}
+    for name, quantity in after.state.quantities.items() if declared else ():
+        touched += [Subject("quantity", name)] * bool(declared.intersection(quantity.dimensions))
+    subjects = downstream(after.state, touched)
     if after.declared_years is not None:
         return subjects, after.declared_years
     years: set[str] = set()

@@ -11,8 +11,10 @@ from methods.categories import identity
 from methods.definitions import Quantity
 from methods.dependencies import definition, structural_problems, upstream
 from methods.formulas import Subject, parse_formula
+from methods.gases import plain_gas
 from methods.periods import Years
 from methods.problems import Problem, Refusal, located, quoted, suggest
+from methods.stated_gases import wrong_gases
 from methods.units import parse_unit
 
 
@@ -25,6 +27,7 @@ class Flaw:
     cells: frozenset[object]
     years: Years = ()
     missing: bool = False
+    computable: bool = False
 
 
 def flaws(inventory: Inventory, subjects: Iterable[Subject], years: Years) -> list[Flaw]:
@@ -42,6 +45,9 @@ def flaws(inventory: Inventory, subjects: Iterable[Subject], years: Years) -> li
         except Refusal as refusal:
             found += [Flaw(subject, each, frozenset([each])) for each in refusal.problems]
             continue
+        if subject.kind == "source":
+            wrong = wrong_gases(state, subject.name, state.sources[subject.name])
+            found += [Flaw(subject, each, frozenset([each]), computable=True) for each in wrong]
         # A quantity's faults matter where they reach a source, and are reported there.
         if array and (subject.kind == "source" or subject not in in_use):
             for fault, labels, when in faults(array):
@@ -78,7 +84,7 @@ def _misplaced(state: State, sources: list[Subject]) -> Iterator[Flaw]:
     if not sources:
         return
     heads = {tuple(key.split("\t", 2)[:2]) for key in state.reported}
-    reported = {(identity(source), gas) for source, gas in heads}
+    reported = {(identity(source), plain_gas(gas)) for source, gas in heads}
     for subject in sources:
         source, problem = state.sources[subject.name], None
         line = [subject.name]
@@ -87,7 +93,7 @@ def _misplaced(state: State, sources: list[Subject]) -> Iterator[Flaw]:
         ):
             line.append(above.part_of)
         known = [*state.sources, *(head[0] for head in heads)] if source.part_of else []
-        if source.method and (identity(subject.name), source.gas) in reported:
+        if source.method and (identity(subject.name), plain_gas(source.gas)) in reported:
             cause = f"it has both an equation and imported {source.gas} figures"
             problem = Problem(str(subject), cause, "Give it drop_reported = true, or another id")
         elif line[-1] in line[:-1]:

@@ -1,16 +1,20 @@
 """Two submissions side by side, row by row and year by year."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from ledger.inventory import Inventory
-from methods.periods import spans
-from methods.totals import Term, add
+from ledger.sealing.caches import Narrowed
+from methods.accounts.entries import Entry, Key, Term, add, numbered
 from methods.values import ZERO, Value, amount, same, tidy, value_of
-from revisions.accounts.rows import Grouping, RowKey
+from revisions.accounts.alignment import Pair, paired
+from revisions.accounts.reallocations import Reallocation, reallocations
+from revisions.accounts.rows import RowKey, RowPlan, Rows, in_order
 from revisions.accounts.selection import View
-from revisions.wording.words import say
+from revisions.accounts.sides import Sides
 
 
 class Move(NamedTuple):
@@ -24,45 +28,108 @@ class Move(NamedTuple):
 
 
 class Row(NamedTuple):
+    """With `pairs`, its terms are leaves that are paired already."""
+
     key: RowKey
     terms: list[list[Term]]
     moves: list[Move]
+    pairs: list[Pair] | None = None
 
 
 class Comparison:
     def __init__(
         self, previous: Inventory, latest: Inventory, view: View, tolerance: Decimal = ZERO
     ) -> None:
-        self.previous, self.latest, self.view, self._tolerance = previous, latest, view, tolerance
-        self.grouping = Grouping([previous, latest], view)
-        self._years = [frozenset(view.within(side.years)) for side in (previous, latest)]
-        self._common = self._years[0] & self._years[1]
+        self.previous, self.latest, self.view, self.tolerance = previous, latest, view, tolerance
+        self.sides = Sides([previous, latest], view)
+        self.own_years = [frozenset(view.within(side.years)) for side in (previous, latest)]
+        self._common = self.own_years[0] & self.own_years[1]
         self.years = tuple(sorted(self._common))
+        self.plan = RowPlan(self.sides)
+        self.columns = self.plan.columns
+        if self.plan.by_source and not view.detail:
+            self.plan.lent = self._lent()
 
-    def notes(self) -> list[str]:
-        lang, notes = self.view.lang, list(self.grouping.notes)
-        for side, own in zip((self.previous, self.latest), self._years, strict=True):
-            if alone := own.difference(self.years):
-                notes.append(say("note.one_side", lang, years=spans(alone), name=side.name))
-        old, new = self.previous.state.gwp, self.latest.state.gwp
-        if old and new and old != new:
-            notes.append(say("note.gwp_changed", lang, previous=old, latest=new))
-        return (
-            notes if self.years or not any(self._years) else [*notes, say("note.no_common", lang)]
-        )
+    def shared(self, entries: list[Entry]) -> list[Entry]:
+        """Without the parties that only one side has."""
+        if not any(self.sides.lone_parties):
+            return entries
+        lone = {e.context: self.sides.is_lone(e) for e in {e.context: e for e in entries}.values()}
+        return [entry for entry in entries if not lone[entry.context]]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """The leaves of all that bears on the selection. Plain accounts have no levels to align."""
+        if isinstance(self.latest, Narrowed):
+            return []
+        old, new = (accounts.leaves for accounts in self.sides.accounts)
+        return paired(old, new, self.years)
+
+    def _lent(self) -> dict[Key, RowKey]:
+        """Where one side has only a parent and the other only its parts, they make up its row."""
+        lent = {}
+        for pair in (each for each in self.pairs if each.finer):
+            for side, term in pair.finer:
+                wider = pair.terms[1 - side][0].entry
+                has_own = any(
+                    each.key == wider.key and each.numbered >= set(term.cells)
+                    for each in term.entry.holders
+                )
+                if not has_own and self.plan.key_of(wider) != self.plan.key_of(term.entry):
+                    lent[term.entry.key] = self.plan.key_of(wider)
+        return lent
+
+    @cached_property
+    def terms(self) -> Rows:
+        return self.plan.rows([self.shared(own) for own in self.sides.selected])
+
+    @cached_property
+    def reallocated(self) -> list[Reallocation]:
+        return reallocations(self.sides)
+
+    @cached_property
+    def _idle(self) -> Mapping[tuple[int, str], frozenset[str]]:
+        idle: dict[tuple[int, str], frozenset[str]] = defaultdict(frozenset)
+        for accounts in self.sides.accounts:
+            idle.update(
+                (_known_by(each), each.covered) for each in accounts.entries if each.covered
+            )
+        for pair in self.pairs if idle else ():
+            for term in (each for own in pair.terms for each in own if each.entry.covered):
+                idle[_known_by(term.entry)] -= frozenset(term.cells)
+        for pair in self.pairs:
+            for _, term in pair.finer:
+                if not self.view.detail or term.entry.holders:
+                    idle[_known_by(term.entry)] |= frozenset(term.cells)
+        return dict(idle)
+
+    def idle_years(self, row: Row) -> set[str]:
+        """The years in which a row moves no total, because other figures stand for all of it."""
+        if not self._idle:
+            return set()
+        idle, counting = set[str](), set[str]()
+        for term in (each for own in row.terms for each in own):
+            own = self._idle.get(_known_by(term.entry), frozenset())
+            idle |= own
+            counting |= numbered(term.cells) - own
+        return idle - counting
 
     def rows(self, *, everything: bool = False) -> Iterator[Row]:
-        """The rows that moved; with `everything`, also unchanged cells and one side's years."""
-        found = {}
-        for key, terms in self.grouping.rows.items():
-            if own := self.every_year(terms) if everything else self._moves(*terms):
-                found[key] = own
-        return (
-            Row(key, self.grouping.rows[key], found[key])
-            for key in self.grouping.ordered(list(found))
-        )
+        """The rows that moved; with `everything`, also unchanged cells and what one side lacks."""
+        terms, found = dict(self.terms), {}
+        for key, own in terms.items():
+            if moves := self.every_year(own) if everything else self.moves(own):
+                found[key] = moves
+        if everything and any(self.sides.lone_parties):
+            lone = [list(filter(self.sides.is_lone, own)) for own in self.sides.selected]
+            for key, own in self.plan.rows(lone).items():
+                if key not in terms:
+                    terms[key] = own
+                    found[key] = [move._replace(difference=None) for move in self.every_year(own)]
+        return (Row(key, terms[key], found[key]) for key in in_order(found))
 
-    def _moves(self, before: list[Term], after: list[Term]) -> list[Move]:
+    def moves(self, terms: list[list[Term]]) -> list[Move]:
+        before, after = terms
         if _identical(before, after):
             return []
         old, new = add(before), add(after)
@@ -73,36 +140,47 @@ class Comparison:
                 move = self._move(year, was, now)
                 if move.status != "unchanged":
                     moves.append(move)
-        return moves
+        return moves if before and after else self._as_reallocated(moves, before or after)
 
     def every_year(self, terms: list[list[Term]]) -> list[Move]:
         before, after = (
             {year: cells[year] for year in years.intersection(cells)}
-            for cells, years in zip(map(add, terms), self._years, strict=True)
+            for cells, years in zip(map(add, terms), self.own_years, strict=True)
         )
-        moves = (
-            self._move(year, before.get(year), after.get(year))
-            for year in sorted({*before, *after})
-        )
-        return [
-            move if move.year in self.years else move._replace(difference=None) for move in moves
-        ]
+        moves = []
+        for year in sorted({*before, *after}):
+            move = self._move(year, before.get(year), after.get(year))
+            moves.append(move if year in self._common else move._replace(difference=None))
+        return moves if all(terms) else self._as_reallocated(moves, terms[0] or terms[1])
+
+    def _as_reallocated(self, moves: list[Move], terms: list[Term]) -> list[Move]:
+        moved = {each.source for each in self.reallocated}
+        if not (moved and all(term.entry.source in moved for term in terms)):
+            return moves
+        kept = {entry.key for entry in self.sides.accounts[0].entries}
+        kept &= {entry.key for entry in self.sides.accounts[1].entries}
+        if not all(term.entry.key in kept for term in terms):
+            return moves
+        return [m._replace(status="reallocated") if m.year in self._common else m for m in moves]
 
     def _move(self, year: str, old: str | Value | None, new: str | Value | None) -> Move:
         previous = None if old is None else value_of(old)
         latest = None if new is None else value_of(new)
         if isinstance(previous, Decimal) and isinstance(latest, Decimal):
-            status = "unchanged" if same(previous, latest, self._tolerance) else "changed"
+            status = "unchanged" if same(previous, latest, self.tolerance) else "changed"
             return Move(year, previous, latest, tidy(latest - previous), status)
-        numbered = isinstance(previous, Decimal) or isinstance(latest, Decimal)
-        difference = tidy(amount(latest) - amount(previous)) if numbered else None
+        is_numbered = isinstance(previous, Decimal) or isinstance(latest, Decimal)
+        difference = tidy(amount(latest) - amount(previous)) if is_numbered else None
         if previous is None or latest is None:
-            return Move(
-                year, previous, latest, difference, "added" if previous is None else "removed"
-            )
-        return Move(
-            year, previous, latest, difference, "unchanged" if previous == latest else "changed"
-        )
+            status = "added" if previous is None else "removed"
+        else:
+            status = "unchanged" if previous == latest else "changed"
+        return Move(year, previous, latest, difference, status)
+
+
+def _known_by(entry: Entry) -> tuple[int, str]:
+    """The same in the accounts of a submission and in those of a selection from it."""
+    return id(entry.series), entry.gas
 
 
 def _identical(old: list[Term], new: list[Term]) -> bool:

@@ -1,242 +1,206 @@
-"""The series of one or more submissions, gathered into the rows that were asked for."""
+"""The entries of one or more submissions, gathered into the rows that were asked for."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cache
 
-from ledger.intake.declarations import additive
-from ledger.inventory import Inventory
+from methods.accounts import once
+from methods.accounts.entries import Entry, Key, Term, separates
 from methods.categories import natural
-from methods.definitions import Dimension
-from methods.gases import is_greenhouse
-from methods.problems import Invalid, listed, located, quoted, refuse, suggest
-from methods.series import Pairs, Series
-from methods.totals import Term, counted, separates, unsummable, without_covered_labels
-from methods.units import clean_unit, conversion, gas_conversion, is_equivalent, parse_unit
+from methods.gases import family, is_greenhouse, plain_gas, weighted_by
+from methods.problems import Invalid, listed, located, quoted
+from methods.series import Pairs
+from methods.units import (
+    clean_unit,
+    conversion,
+    gas_conversion,
+    is_equivalent,
+    mass_conversion,
+    parse_unit,
+    why_not,
+)
 from methods.values import ONE
-from revisions.accounts.renames import common_names
-from revisions.accounts.selection import View, chosen_sources
+from revisions.accounts.sides import Sides
 from revisions.wording.words import joined, say
 
 # The labels of a row in the order of its columns, and then its unit.
 RowKey = tuple[str, ...]
+Rows = dict[RowKey, list[list[Term]]]
+COMMON_UNIT = "kt CO2 eq"
 
 
-class Grouping:
-    """`rows` holds the terms of each row for each side. `columns` always has the gas."""
+def columns_for(sides: Sides) -> tuple[tuple[str, ...], list[str]]:
+    """The columns, which always have the gas, and notes on those that could not be summed."""
+    view, rules, notes = sides.view, sides.rules, []
+    by = [name for name in view.by if name not in ("gas", "year")] if view.by else ["source"]
+    if view.detail:
+        by = ["source", *by, *sides.dimensions]
+    shapes = {(e.labels, e.series.computed) for own in sides.selected for e in own}
+    for name in (each for each in rules.unsummed if each not in by):
+        having = [dict(labels).get(name) for labels, _ in shapes]
+        if any(having):
+            by.append(name)
+        if len(set(having)) > 1 and (view.by or not separates(name, rules.declared)):
+            notes.append(say("note.unsummed", view.lang, dimension=name))
+    first = ["source"] if "source" in by else []
+    return tuple(dict.fromkeys([*first, "gas", *by])), notes
 
-    def __init__(self, sides: Sequence[Inventory], view: View) -> None:
-        self.sides, self.view, self.notes = sides, view, list[str]()
-        self.names = common_names(sides)
-        self.chosen = chosen_sources(sides, view.sources)
-        if self.chosen is not None:
-            common = {names.get(each, each) for names in self.names for each in self.chosen}
-            self.chosen |= common | {
-                old for names in self.names for old, new in names.items() if new in common
-            }
-        everything = [side.series(self.chosen) for side in sides]
-        self.declared = self._declared()
-        self._known = {
-            name
-            for found in everything
-            for labels in {s.labels for s in found}
-            for name, _ in labels
-        }
-        self._attributes = self._attribute_names()
-        self.series = self._filtered(everything)
-        self.columns = self._columns()
-        self.rows: dict[RowKey, list[list[Term]]] = {}
-        self._gather()
 
-    def _declared(self) -> dict[str, Dimension]:
-        declared = {
-            name: each for side in self.sides for name, each in side.state.dimensions.items()
-        }
-        if self.view.adds_up or self.view.totals:
-            labels: dict[str, set[str]] = defaultdict(set)
-            for name, label in {
-                pair for side in self.sides for each in side.reported for pair in each.labels
-            }:
-                labels[name].add(label)
-            with located("--adds-up and --total"):
-                declared |= additive(labels, self.view.adds_up, self.view.totals)
-        return declared
+def preferred_units(sides: Sequence[Iterable[Entry]]) -> tuple[str, ...]:
+    """The latest's most usual unit first. The mass of an element comes after that of the gas."""
+    counts = (Counter(entry.unit for entry in own).most_common() for own in reversed(sides))
+    units = dict.fromkeys(unit for own in counts for unit, _ in own)
+    is_mass = any(conversion(unit, "t") for unit in units)
+    return tuple(sorted(units, key=lambda unit: is_mass and _is_element(unit)))
 
-    def _attribute_names(self) -> set[str]:
-        """Dimensions asked for that are no labels, but say something of a source."""
-        asked = {*self.view.by, *self.view.where} - self._known - {"source", "gas", "year"}
-        if not asked:
-            return set()
-        offered = {
-            "category",
-            *(n for side in self.sides for each in side.categories.values() for n in each.groups),
-        }
-        for name in asked - offered:
-            known = sorted({"source", "gas", *self._known, *offered})
-            raise refuse(
-                f"dimension {quoted(name)}", "these sources do not have it", suggest(name, known)
-            )
-        return asked
 
-    def _labels(self, side: Inventory, series: Series) -> dict[str, str]:
-        labels = {"gas": series.gas, **dict(series.labels)}
-        if self._attributes:
-            category = side.tree.category(series.source)
-            own = {"category": category.code or series.source, **category.groups}
-            labels |= {name: own.get(name, "") for name in self._attributes}
-        return labels
+def _is_element(unit: str) -> bool:
+    return not conversion(unit, "t") and any(mass_conversion(g, unit, "t") for g in ("CO2", "N2O"))
 
-    def _filtered(self, everything: list[list[Series]]) -> list[list[Series]]:
-        for name, label in self.view.where.items():
-            own = [
-                [self._labels(side, s).get(name, "") for s in found]
-                for side, found in zip(self.sides, everything, strict=True)
-            ]
-            everything = [
-                [
-                    series
-                    for series, each in zip(found, labels, strict=True)
-                    if each.casefold() == label.casefold()
-                ]
-                for found, labels in zip(everything, own, strict=True)
-            ]
-            if not any(everything):
-                known = sorted({each for labels in own for each in labels} - {""})
-                raise refuse(
-                    f"{name} {quoted(label)}", "nothing here has it", suggest(label, known)
-                )
-        return everything
 
-    def _columns(self) -> tuple[str, ...]:
-        view = self.view
-        by = [name for name in view.by if name not in ("gas", "year")] if view.by else ["source"]
-        if view.detail:
-            by = ["source", *by, *sorted(self._known)]
-        else:
-            flat = [each for found in self.series for each in found]
-            for name in [each for each in unsummable(flat, self.declared) if each not in by]:
-                by.append(name)
-                several = (
-                    len({dict(labels).get(name) for labels in {each.labels for each in flat}}) > 1
-                )
-                if several and (view.by or not separates(name, self.declared)):
-                    self.notes.append(say("note.unsummed", view.lang, dimension=name))
-        first = ["source"] if "source" in by else []
-        return tuple(dict.fromkeys([*first, "gas", *by]))
+@cache
+def unit_for(gas: str, own: str, units: tuple[str, ...], wanted: str, sets: tuple[str, ...]) -> str:
+    """The first unit that a gas converts to on every side.
 
-    def _keyer(self, index: int) -> Callable[[Series], RowKey]:
-        side, names = self.sides[index], self.names[index]
-        by_source = self.columns[0] == "source"
-        rest = self.columns[by_source + 1 :]
+    A gas that only one side's GWP set lists stays in its mass on both.
+    """
+    for unit in filter(None, (wanted, *units)):
+        if unit == wanted or family(gas) == "CO2":
+            if all(gas_conversion(gas, own, unit, gwp) for gwp in sets):
+                return unit
+        elif mass_conversion(gas, own, unit):
+            return unit
+    return own
 
-        @cache
-        def tail(labels: Pairs) -> RowKey:
-            own = dict(labels)
-            return tuple(own.get(name, "") for name in rest)
 
-        def key(series: Series) -> RowKey:
-            labels = (
-                tuple(self._labels(side, series).items()) if self._attributes else series.labels
-            )
-            if by_source:
-                return (names.get(series.source, series.source), series.gas, *tail(labels))
-            return (series.gas, *tail(labels))
+def term_in(term: Term, unit: str, gwp: str) -> Term | None:
+    """A term that is in its entry's unit, in another."""
+    factor = gas_conversion(term.entry.gas, term.entry.unit, unit, gwp)
+    if factor is None:
+        return None
+    return term if factor is ONE else Term(term.entry, term.factor * factor, term.cells)
 
-        return key
 
-    def _gather(self) -> None:
-        groups: dict[RowKey, list[list[Term]]] = defaultdict(lambda: [[] for _ in self.sides])
-        for index, found in enumerate(self.series):
-            key = self._keyer(index)
-            for series in found:
-                groups[key(series)][index].append(Term(series, ONE, series.cells))
-        wanted = clean_unit(self.view.unit)
+class RowPlan:
+    """Which row an entry belongs to. It holds for every state between the sides, too."""
+
+    def __init__(self, sides: Sides) -> None:
+        self.sides, self._wanted = sides, clean_unit(sides.view.unit)
+        self.columns, self.notes = columns_for(sides)
+        self.by_source = self.columns[0] == "source"
+        self._rest = self.columns[self.by_source + 1 :]
+        self._sets = tuple(accounts.rules.gwp for accounts in sides.accounts)
+        self._tails: dict[Pairs, RowKey] = {}
+        self._spelling = self._gas_spellings()
         with located("--unit"):
-            if wanted:
-                parse_unit(wanted)
-        for labels, members in groups.items():
-            units = {term.series.unit for terms in members for term in terms}
-            if len(units) == 1 and not wanted:
-                self.rows[(*labels, units.pop())] = members
-            else:
-                self._by_unit(labels, members, wanted)
-        if wanted:
-            self._note_unconverted(wanted)
-        if not self.view.detail:
-            self._count()
+            parse_unit(self._wanted or "1")
+        self._units = self._units_by_labels()
+        # Entries that also stand in the row of a parent which their submission does not have.
+        self.lent: Mapping[Key, RowKey] = {}
 
-    def _by_unit(self, labels: RowKey, members: list[list[Term]], wanted: str) -> None:
-        """One row for each unit that the others do not convert to. The latest's is preferred."""
-        used = [
-            Counter(term.series.unit for term in terms).most_common() for terms in members[::-1]
-        ]
-        units = [wanted] * bool(wanted) + [unit for counts in used for unit, _ in counts]
-        sets = [side.state.gwp for side in self.sides]
-        sets = [own or max(sets) for own in sets]
-        gas, held = labels[self.columns.index("gas")], dict.fromkeys(units[bool(wanted) :])
-        for own in held:
-            for unit in units:
-                # A gas that only one side's GWP set lists stays in its mass on both.
-                weighted = unit == wanted or gas == "CO2"
-                factors = [
-                    gas_conversion(gas, own, unit, gwp) if weighted else conversion(own, unit)
-                    for gwp in sets
-                ]
-                if None not in factors:
-                    break
-            row = self.rows.setdefault((*labels, unit), [[] for _ in self.sides])
-            for target, terms, factor in zip(row, members, factors, strict=True):
-                target += [Term(s, factor or ONE, cells) for s, _, cells in terms if s.unit == own]
+    def _gas_spellings(self) -> dict[tuple[str, str], str]:
+        """Where a source writes one gas in two ways, its rows have the latest's."""
+        entries = [entry for own in self.sides.selected for entry in own]
+        written = {entry.series.gas for entry in entries}
+        if len(set(map(_identity, written))) == len(written):
+            return {}
+        return {(e.source, _identity(e.series.gas)): e.series.gas for e in entries}
 
-    def _note_unconverted(self, wanted: str) -> None:
-        lang, gas = self.view.lang, self.columns.index("gas")
-        apart = list(dict.fromkeys(key[gas] for key in self.rows if key[-1] != wanted))
-        unweighted = is_equivalent(wanted) and not any(side.state.gwp for side in self.sides)
-        needs_set = unweighted and any(map(is_greenhouse, apart))
-        if apart and all(key[-1] != wanted for key in self.rows):
-            units = listed({key[-1] for key in self.rows})
+    def _units_by_labels(self) -> dict[RowKey, tuple[str, ...]]:
+        selected = self.sides.selected
+        if len({entry.unit for own in selected for entry in own}) < 2:
+            self._usual = preferred_units([own[:1] for own in selected])
+            return {}
+        self._usual = ()
+        groups: dict[RowKey, list[list[Entry]]] = defaultdict(lambda: [[] for _ in selected])
+        for index, own in enumerate(selected):
+            for entry in own:
+                groups[self.labels_of(entry)][index].append(entry)
+        return {labels: preferred_units(own) for labels, own in groups.items()}
+
+    def labels_of(self, entry: Entry) -> RowKey:
+        gas = entry.series.gas
+        if self.sides.attributes:
+            own = self.sides.labels_of(entry)
+            tail = tuple(own.get(name, "") for name in self._rest)
+        elif (tail := self._tails.get(entry.labels, ())) == () and self._rest:
+            own = dict(entry.labels)
+            tail = self._tails[entry.labels] = tuple(own.get(name, "") for name in self._rest)
+        if not self.by_source:
+            return (gas if weighted_by(gas) else family(entry.gas), *tail)
+        if self._spelling:
+            gas = self._spelling.get((entry.source, _identity(gas)), gas)
+        return (entry.source, gas, *tail)
+
+    def key_of(self, entry: Entry) -> RowKey:
+        labels = self.labels_of(entry)
+        units = self._units.get(labels, self._usual)
+        return (*labels, unit_for(entry.gas, entry.unit, units, self._wanted, self._sets))
+
+    def gather(self, entries: Iterable[Entry], gwp: str) -> dict[RowKey, list[Term]]:
+        """The rows of one side, each cut to the cells that count in it."""
+        rows: dict[RowKey, list[Term]] = defaultdict(list)
+        for entry in entries:
+            if entry.standing == "memo" and not (self.by_source or self.sides.is_named(entry)):
+                continue
+            own = Term(entry, entry.share, entry.series.cells)
+            key = self.key_of(entry)
+            if term := own if key[-1] == entry.series.unit else term_in(own, key[-1], gwp):
+                rows[key].append(term)
+            if self.lent and (key := self.lent.get(entry.key, ())):
+                rows[key] += filter(None, [term_in(own, key[-1], gwp)])
+        if self.sides.view.detail:
+            return rows
+        return {key: once(terms) for key, terms in rows.items()}
+
+    def rows(self, selected: Sequence[Sequence[Entry]]) -> Rows:
+        found: Rows = {}
+        for index, (entries, gwp) in enumerate(zip(selected, self._sets, strict=True)):
+            for key, terms in self.gather(entries, gwp).items():
+                if key not in found:
+                    found[key] = [[] for _ in selected]
+                found[key][index] = terms
+        return found
+
+    def unconverted(self, keys: Iterable[RowKey]) -> list[str]:
+        """Notes on the rows that are not in the unit asked for. If none is, that is refused."""
+        wanted, lang, keys = self._wanted, self.sides.view.lang, list(keys)
+        position = self.columns.index("gas")
+        apart = list(dict.fromkeys(key[position] for key in keys if wanted and key[-1] != wanted))
+        if not apart:
+            return []
+        needs_set = is_equivalent(wanted) and not any(self._sets) and any(map(is_greenhouse, apart))
+        if all(key[-1] != wanted for key in keys):
+            units = sorted({key[-1] for key in keys})
             remedy = (
                 say("note.no_gwp").rstrip(".") if needs_set else "Choose a unit of the same kind"
             )
+            cause = f"{listed(apart)} in {listed(units)} does not convert to {quoted(wanted)}"
             with located("--unit"):
-                raise Invalid(
-                    f"{listed(apart)} in {units} does not convert to {quoted(wanted)}", remedy
-                )
-        if apart:
-            self.notes.append(say("note.own_unit", lang, unit=wanted, gases=joined(apart, lang)))
-            self.notes += [say("note.no_gwp", lang)] * needs_set
+                raise why_not(wanted, *units) or Invalid(cause, remedy)
+        note = say("note.own_unit", lang, unit=wanted, gases=joined(apart, lang))
+        return [note, *[say("note.no_gwp", lang)] * needs_set]
 
-    def _count(self) -> None:
-        """Cut each row's terms to the cells that count in its sum."""
-        if "source" in self.columns:
-            if any(each.total for each in self.declared.values()):
-                for members in self.rows.values():
-                    members[:] = [without_covered_labels(terms, self.declared) for terms in members]
-            return
-        named = {
-            each
-            for each in self.chosen or ()
-            if any(s.tree.find(n) == [each] for s in self.sides for n in self.view.sources)
-        }
-        aside: dict[str, None] = {}
-        for members in self.rows.values():
-            for index, terms in enumerate(members):
-                tree = self.sides[index].tree
-                members[index] = counted(terms, tree, self.declared, named)
-                gone = {t.series.source for t in terms} - {t.series.source for t in members[index]}
-                aside |= dict.fromkeys(
-                    each for each in gone if tree.category(each).standing != "part"
-                )
-        if aside:
-            sources = joined(sorted(aside, key=natural), self.view.lang)
-            self.notes.append(say("note.left_out", self.view.lang, sources=sources))
 
-    def ordered(self, keys: Sequence[RowKey]) -> list[RowKey]:
-        rank = {
-            label: index for index, label in enumerate(sorted(set[str]().union(*keys), key=natural))
-        }
-        return sorted(keys, key=lambda key: [rank[label] for label in key])
+def _identity(gas: str) -> str:
+    return gas if weighted_by(gas) else plain_gas(gas)
+
+
+def in_order(keys: Iterable[RowKey]) -> list[RowKey]:
+    keys = list(keys)
+    rank = {
+        label: index for index, label in enumerate(sorted(set[str]().union(*keys), key=natural))
+    }
+    return sorted(keys, key=lambda key: [rank[label] for label in key])
 
 
 def reconstructed(terms: Sequence[Term], year: str) -> bool:
     return any(year in term.series.reconstructed and year in term.cells for term in terms)
+
+
+def weight_of(key: RowKey, gas: str, gwp: str) -> Decimal | None:
+    """What turns a figure of a row into kt CO2 eq, if the national total has its gas."""
+    if weighted_by(gas) not in (None, gwp) or not (is_greenhouse(gas) or is_equivalent(key[-1])):
+        return None
+    return gas_conversion(gas, key[-1], COMMON_UNIT, gwp)

@@ -1,161 +1,228 @@
-"""Why a row moved: its difference shared among causes that add up to it exactly."""
+"""Why a row moved: its difference shared among causes that add up to it exactly.
+
+A figure that is the total of others has the causes of its leaves.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 
-from methods.series import Series
+from methods.accounts import opened
+from methods.accounts.entries import ByYear, Entry, Key, Term, add, is_number
 from methods.shapley import settled
-from methods.totals import Term, add
-from methods.units import conversion
+from methods.units import gas_conversion, mass_conversion
 from methods.values import ZERO, amount, same, value_of
+from revisions.accounts.alignment import Pair, paired
 from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.rows import term_in
 from revisions.attribution.mixing import Shares, Split
 
 CAUSES = ("method", "factor", "activity", "coverage", "reported", "gwp")
+# Coverage that is due to a factor alone. Only a change log tells it from the rest.
+FACTOR_COVERAGE = "factor coverage"
+_MOST_SPLITS = 200
 
 
-class Attribution:
-    """`sources` remembers which sources each cause was found in.
+class _Mass(NamedTuple):
+    """Terms as masses in one entry's unit, and what weighs those into the row's unit."""
 
-    With `by_aspect`, coverage that is due to a factor alone counts as the factor's.
-    """
+    cells: ByYear
+    weight: Decimal
 
+
+def _as_mass(terms: Sequence[Term], basis: Entry) -> _Mass | None:
+    masses, weights = [], []
+    for term in terms:
+        factor = mass_conversion(basis.gas, term.entry.unit, basis.unit)
+        if factor is None or term.entry.gas != basis.gas:
+            return None
+        factor = (factor * term.entry.share / basis.share).copy_sign(term.factor)
+        masses.append(Term(term.entry, factor, term.cells))
+        weights.append(term.factor / factor)
+    if not all(same(weights[0], each) for each in weights):
+        return None
+    return _Mass(add(masses), weights[0])
+
+
+class Causes:
     def __init__(self, comparison: Comparison, *, by_aspect: bool = False) -> None:
         self._comparison, self._by_aspect = comparison, by_aspect
         self._sides = comparison.previous, comparison.latest
-        self._names = comparison.grouping.names
         self._splits: dict[tuple[str, str], Split] = {}
-        self._kinds: list[dict[tuple[str, str], list[Series]]] = [
-            defaultdict(list),
-            defaultdict(list),
-        ]
-        for kinds, names, found in zip(
-            self._kinds, self._names, comparison.grouping.series, strict=True
-        ):
-            for series in found:
-                kinds[names.get(series.source, series.source), series.gas].append(series)
-        self.sources: dict[str, set[str]] = defaultdict(set)
 
     def of_row(self, row: Row) -> dict[str, Shares]:
         """For each year that has a difference, the causes that are not zero."""
         years = [move.year for move in row.moves if move.difference is not None]
         totals: dict[str, Shares] = {year: defaultdict(Decimal) for year in years}
-        for source, old, new in self._pairs(row):
-            for year, shares in self._of_series(source, old, new, years):
+        pairs = row.pairs
+        if pairs is None:
+            pairs = paired(opened(row.terms[0]), opened(row.terms[1]), self._comparison.years)
+        for pair in pairs:
+            for year, shares in self._of_pair(pair, row.key[-1], years):
                 for cause, share in shares.items():
                     if share:
-                        if cause == "coverage" and self._is_factors(old, new, year):
-                            cause = "factor"
                         totals[year][cause] += share
-                        self.sources[cause].add(source)
+        usual = _whole_cause([term for terms in row.terms for term in terms])
         return {
-            move.year: settled(totals[move.year] or {"method": ZERO}, move.difference)
+            move.year: settled(totals[move.year] or {usual: ZERO}, move.difference)
             for move in row.moves
             if move.difference is not None
         }
 
-    def _is_factors(self, old: Term | None, new: Term | None, year: str) -> bool:
-        if not (self._by_aspect and old and new and old.series.computed and new.series.computed):
-            return False
-        return self._split(old.series, new.series).covered_by_factor(dict(new.series.labels), year)
-
-    def _pairs(self, row: Row) -> Iterator[tuple[str, Term | None, Term | None]]:
-        sides: dict[tuple[str, object], tuple[list[Term], list[Term]]] = defaultdict(
-            lambda: ([], [])
-        )
-        for index, terms in enumerate(row.terms):
-            for term in terms:
-                source = self._names[index].get(term.series.source, term.series.source)
-                sides[source, term.series.labels][index].append(term)
-        for (source, _), terms_by_side in sides.items():
-            old, new = (_merged(terms, row.key[-1]) for terms in terms_by_side)
-            yield source, old, new
-
-    def _split(self, old: Series, new: Series) -> Split:
-        names = old.source, new.source
+    def _split(self, old: Entry, new: Entry) -> Split:
+        names = old.series.source, new.series.source
         if names not in self._splits:
-            if len(self._splits) > 200 and self._comparison.grouping.columns[0] == "source":
+            if len(self._splits) > _MOST_SPLITS and self._comparison.plan.by_source:
                 self._splits.clear()  # Rows come in the order of their sources.
             self._splits[names] = Split(self._sides, names, self._comparison.years)
         return self._splits[names]
 
-    def _of_series(
-        self, source: str, old: Term | None, new: Term | None, years: list[str]
+    def _of_pair(
+        self, pair: Pair, unit: str, years: Collection[str]
     ) -> Iterator[tuple[str, Shares]]:
-        scale = conversion(old.series.unit, new.series.unit) if old and new else None
-        split = (
-            self._split(old.series, new.series)
-            if old and new and old.series.computed and new.series.computed
-            else None
+        old, new = pair.terms
+        if len(old) == len(new) == 1 and old[0].factor == new[0].factor:
+            if old[0].cells is new[0].cells and not new[0].series.computed:
+                return
+            if not (old[0].series.computed or new[0].series.computed):
+                was, now = old[0].cells, new[0].cells
+                years = [year for year in years if was.get(year) != now.get(year)]
+        both = [
+            y
+            for y in years
+            if all(any(is_number(t.cells.get(y)) for t in own) for own in pair.terms)
+        ]
+        if both:
+            yield from self._of_both(pair, both)
+        for year in (each for each in years if len(both) < len(years) and each not in both):
+            for side, terms in enumerate(pair.terms):
+                for term in (each for each in terms if is_number(each.cells.get(year))):
+                    yield year, self._of_one(term, side, unit, year, is_inside=pair.is_opened)
+
+    def _of_both(self, pair: Pair, years: list[str]) -> Iterator[tuple[str, Shares]]:
+        old, new = pair.terms
+        basis, cause = new[0].entry, _whole_cause([*old, *new])
+        was, now = _as_mass(old, basis), _as_mass(new, basis)
+        is_one_equation = all(
+            term.series.computed and term.entry.source == basis.source for term in (*old, *new)
         )
-        rows = split.rows(dict(new.series.labels)) if split and new else []
+        split = self._split(old[0].entry, basis) if is_one_equation else None
+        if not (was and now) or (
+            pair.is_resplit and cause == "method" and not (split and split.mixable)
+        ):
+            before, after = add(old), add(new)
+            for year in years:
+                yield year, {cause: amount(value_of(after[year])) - amount(value_of(before[year]))}
+            return
+        rows = split.rows(dict(basis.series.labels)) if split else []
         for year in years:
-            before, after = (term.cells.get(year) if term else None for term in (old, new))
-            if (
-                old
-                and new
-                and before == after
-                and old.factor == new.factor
-                and all(r.get(year) == after for r in rows)
-            ):
+            is_same = was.cells[year] == now.cells[year] and was.weight == now.weight
+            if is_same and all(row.get(year) == now.cells[year] for row in rows):
                 continue
-            previous, latest = (
-                None if cell is None else value_of(cell) for cell in (before, after)
-            )
-            if (
-                old
-                and new
-                and scale
-                and isinstance(previous, Decimal)
-                and isinstance(latest, Decimal)
-            ):
-                previous *= scale
-                if split:
-                    shares = split.shares(rows, year, previous, latest)
-                else:
-                    shares = {
-                        _whole_cause(old, new): ZERO
-                        if same(previous, latest)
-                        else latest - previous
-                    }
-                yield year, _weighted(shares, previous, latest, old.factor / scale, new.factor)
-            elif difference := (
-                amount(new.value(year) if new else None) - amount(old.value(year) if old else None)
-            ):
-                both = isinstance(previous, Decimal) and isinstance(latest, Decimal)
-                own = old or new
-                assert own
-                cause = (
-                    _whole_cause(old, new)
-                    if old and new and both
-                    else self._one_sided(source, own.series.gas, year)
-                )
-                yield year, {cause: difference}
+            previous, latest = amount(value_of(was.cells[year])), amount(value_of(now.cells[year]))
+            if split:
+                shares = split.shares(rows, year, previous, latest)
+                if shares.get("coverage"):
+                    shares[self._coverage(old[0].entry, basis, year)] = shares.pop("coverage")
+            else:
+                shares = {cause: ZERO if same(previous, latest) else latest - previous}
+            yield year, _weighted(shares, previous, latest, was.weight, now.weight)
 
-    def _one_sided(self, source: str, gas: str, year: str) -> str:
-        """Coverage, unless the source was estimated on both sides in ways that cannot be mixed."""
-        old, new = (kinds.get((source, gas), []) for kinds in self._kinds)
-        if not (old and new) or not (old[0].computed or new[0].computed):
-            return "coverage"
-        if old[0].computed and new[0].computed and self._split(old[0], new[0]).mixable:
-            return "coverage"
-        estimated = all(
-            any(isinstance(each.value(year), Decimal) for each in found) for found in (old, new)
+    @cached_property
+    def _entries(self) -> list[dict[Key, list[Entry]]]:
+        """Each side's entries by source and gas, in the rows or not."""
+        found: list[dict[Key, list[Entry]]] = []
+        for accounts in self._comparison.sides.accounts:
+            found.append(defaultdict(list))
+            for entry in accounts.entries:
+                found[-1][entry.key._replace(split=())].append(entry)
+        return found
+
+    def _of_one(self, term: Term, side: int, unit: str, year: str, *, is_inside: bool) -> Shares:
+        """A number that the row has on one side only. The other side may have it elsewhere."""
+        entry, size = term.entry, amount(term.value(year)) * (1 if side else -1)
+        own, others = (
+            self._entries[i].get(entry.key._replace(split=()), []) for i in (side, 1 - side)
         )
-        return "method" if estimated else "coverage"
+        estimated = [each for each in others if is_number(each.series.cells.get(year))]
+        if is_inside or not estimated or entry.parts or entry.derived:
+            return (
+                {"coverage": size}
+                if is_inside or not others
+                else self._covered(entry, others[0], side, year, size)
+            )
+        twins = [each for each in estimated if each.split == entry.split]
+        shapes = [{tuple(dict(each.split)) for each in found} for found in (own, others)]
+        if not twins and not shapes[0].isdisjoint(shapes[1]):
+            return self._covered(entry, others[0], side, year, size)
+        gwp = self._comparison.sides.accounts[1 - side].rules.gwp
+        if twins and gas_conversion(entry.gas, twins[0].unit, unit, gwp) is None:
+            is_weighed = gas_conversion(entry.gas, twins[0].unit, entry.unit, gwp)
+            return {"gwp" if is_weighed else _whole_cause([term]): size}
+        if twins:
+            return self._moved(term, side, [entry], twins, unit, year, "coverage")
+        old, new = (others[0], entry) if side else (entry, others[0])
+        carrier = _whole_cause([term, term._replace(entry=others[0])])
+        if old.series.computed and new.series.computed and self._split(old, new).mixable:
+            shared = set(entry.split).intersection(pair for each in others for pair in each.split)
+            alike = [[e for e in found if shared.issubset(e.split)] for found in (own, others)]
+            return self._moved(
+                term, side, alike[0], alike[1], unit, year, self._split(old, new).carrier
+            )
+        return {carrier: size}
+
+    def _covered(self, entry: Entry, other: Entry, side: int, year: str, size: Decimal) -> Shares:
+        old, new = (other, entry) if side else (entry, other)
+        return {self._coverage(old, new, year, entry): size}
+
+    def _coverage(self, old: Entry, new: Entry, year: str, labelled: Entry | None = None) -> str:
+        if self._by_aspect and old.series.computed and new.series.computed:
+            labels = dict((labelled or new).series.labels)
+            if self._split(old, new).covered_by_factor(labels, year):
+                return FACTOR_COVERAGE
+        return "coverage"
+
+    def _moved(
+        self,
+        term: Term,
+        side: int,
+        own: list[Entry],
+        others: list[Entry],
+        unit: str,
+        year: str,
+        carrier: str,
+    ) -> Shares:
+        """Tonnes that left one row for another. The old row loses them as they were, and the new
+        gains them so, with its share of whatever else moved them."""
+        size = amount(term.value(year))
+        if not side:
+            return {carrier: -size}
+        old, new = (
+            [
+                each
+                for e in entries
+                if (each := term_in(Term(e, e.share, e.series.cells), unit, accounts.rules.gwp))
+            ]
+            for entries, accounts in zip(
+                (others, own), self._comparison.sides.accounts, strict=True
+            )
+        )
+        parts = [amount(each.value(year)) for each in new if is_number(each.cells.get(year))]
+        if not (old and parts) or not is_number(add(old).get(year)):
+            return {carrier: size}
+        whole = sum(parts, ZERO)
+        part = size / whole if whole else Decimal(1) / len(parts)
+        shares: Shares = defaultdict(Decimal, {carrier: amount(value_of(add(old)[year]))})
+        for _, found in self._of_both(Pair(term.entry, (old, new)), [year]):
+            for cause, share in found.items():
+                shares[cause] += share
+        return {cause: share * part for cause, share in shares.items()}
 
 
-def _merged(terms: list[Term], unit: str) -> Term | None:
-    """Several sources renamed to one count as one reported figure."""
-    if len(terms) < 2:
-        return terms[0] if terms else None
-    cells = add(terms)
-    return Term(terms[0].series._replace(unit=unit, cells=cells, computed=False), Decimal(1), cells)
-
-
-def _whole_cause(old: Term, new: Term) -> str:
-    return "method" if old.series.computed or new.series.computed else "reported"
+def _whole_cause(terms: Sequence[Term]) -> str:
+    return "method" if any(term.series.computed for term in terms) else "reported"
 
 
 def _weighted(

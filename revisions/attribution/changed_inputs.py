@@ -1,26 +1,31 @@
-"""What differs in the inputs of two submissions, in the years that both cover."""
+"""What differs in the inputs of two submissions."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.differences import changed
 from ledger.inventory import Inventory
-from methods.definitions import Labels
-from methods.dependencies import definition, formulas
+from methods.accounts.entries import Entry
+from methods.arrays import summed
+from methods.definitions import Labels, Quantity, labels_of
+from methods.dependencies import formulas
 from methods.formulas import Subject
 from methods.periods import Years
-from methods.series import Pairs, split_key
+from methods.series import Pairs, renamed
 from methods.units import conversion
 from methods.values import Fault, Value, same, scaled, value_of
-from revisions.attribution.mixing import holds_labels
+from revisions.accounts.comparison import Comparison
 
 Held = Value | str | None
+Values = dict[Pairs, Mapping[str, Held]]
 
 
-class Edit(NamedTuple):
-    """One value that differs, in all the years in which it differs in that way."""
+class ChangedValue(NamedTuple):
+    """One value that differs, in all the years in which it differs in that way.
+
+    With `is_total`, it is the sum of labels that only one side has.
+    """
 
     name: str
     labels: Pairs
@@ -29,10 +34,21 @@ class Edit(NamedTuple):
     latest: Held
     previous_unit: str
     latest_unit: str
+    is_total: bool = False
 
     @property
     def status(self) -> str:
         return "added" if self.previous is None else "removed" if self.latest is None else "changed"
+
+    def years_in(self, read: Mapping[Pairs, set[str]]) -> set[str]:
+        """Those of its years in which it, or a part or the whole of it, is read."""
+        if self.labels in read:
+            return read[self.labels].intersection(self.years)
+        own = set(self.labels)
+        related = (
+            years for labels, years in read.items() if own < set(labels) or own > set(labels)
+        )
+        return set[str]().union(*related).intersection(self.years)
 
     @property
     def size(self) -> Decimal:
@@ -49,7 +65,7 @@ def _between(
     new: Mapping[str, Held],
     units: list[str],
     years: Years,
-) -> Iterator[Edit]:
+) -> Iterator[ChangedValue]:
     factor = conversion(*units) if all(units) else None
     if old == new and factor == 1:
         return
@@ -62,72 +78,114 @@ def _between(
             alike = before == after
         if not alike:
             runs[before, after].append(year)
-    yield from (Edit(name, labels, tuple(when), *values, *units) for values, when in runs.items())
+    for (before, after), when in runs.items():
+        yield ChangedValue(name, labels, tuple(when), before, after, units[0], units[1])
 
 
-def _values(side: Inventory, subject: Subject, years: Years) -> dict[Pairs, Mapping[str, Held]]:
+def _values(side: Inventory, name: str, years: Years, kept: set[str] | None = None) -> Values:
+    """As calculations see them. With `kept`, summed over all other dimensions."""
+    quantity = side.state.quantities[name]
     rows: Mapping[Labels, Mapping[str, Held | Fault]]
-    if holds_labels(side, subject):
-        mapping = side.calculator.mapping(subject.name, years)
+    if quantity.gives:
+        mapping = side.calculator.mapping(name, years)
         dimensions, rows = mapping.dimensions, mapping.rows
     else:
-        array = side.calculator.value(subject, years)
+        if quantity.formula or kept is not None:
+            array = side.calculator.value(Subject("quantity", name), years)
+        else:
+            array = side.calculator.given(name, quantity, years)
+        if kept is not None:
+            array = summed(array, set(array.dimensions) - kept, name)
         dimensions, rows = array.dimensions, array.rows
     return {
         tuple(sorted(zip(dimensions, labels, strict=True))): {
-            y: v for y, v in row.items() if not isinstance(v, Fault)
+            year: value for year, value in row.items() if not isinstance(value, Fault)
         }
         for labels, row in rows.items()
     }
 
 
-def value_edits(
-    previous: Inventory | None, latest: Inventory | None, subject: Subject, years: Years
-) -> list[Edit]:
-    """An input as calculations see it: filled, derived, and compared in one unit."""
-    found = [definition(side.state, subject) if side else None for side in (previous, latest)]
-    held = [side.state.cells.get(subject.name) if side else None for side in (previous, latest)]
+def _labels_in(side: Inventory) -> set[tuple[str, str]]:
+    return {
+        pair
+        for name, quantity in side.state.quantities.items()
+        for key in side.state.cells[name]
+        for pair in zip(quantity.dimensions, labels_of(key), strict=True)
+    }
+
+
+def changed_values(
+    previous: Inventory | None, latest: Inventory | None, name: str, years: Years
+) -> list[ChangedValue]:
+    """A quantity filled or derived, and compared in one unit."""
+    sides = [
+        side if side and name in side.state.quantities else None for side in (previous, latest)
+    ]
+    found: list[Quantity | None] = [side.state.quantities[name] if side else None for side in sides]
+    held = [side.state.cells[name] if side else None for side in sides]
     if found[0] == found[1] and held[0] is held[1] and not formulas(found[0]):
         return []
-    old, new = (
-        _values(s, subject, years) if s and own else {}
-        for s, own in zip((previous, latest), found, strict=True)
-    )
-    units = [own.unit if own else "" for own in found]
-    if len(old) == 1 and () in old and new:
-        old = dict.fromkeys(new, old[()])  # One value for all labels, now given label by label.
+    old, new = (_values(side, name, years) if side else {} for side in sides)
+    units = [each.unit if each else "" for each in found]
+    shapes = [set(dict(next(iter(each), ()))) for each in (old, new)]
+    totals: list[ChangedValue] = []
+    if sides[0] and sides[1] and found[1] and old and new and shapes[0] != shapes[1]:
+        if found[1].role == "factor":
+            old = _spread(old, new, shapes, _labels_in(sides[0]))
+        elif not found[1].gives and not (found[0] and found[0].gives):
+            before, after = (_values(s, name, years, shapes[0] & shapes[1]) for s in sides if s)
+            totals = [
+                each._replace(is_total=True)
+                for each in _compared(name, before, after, units, years)
+            ]
+            old = {} if shapes[0] < shapes[1] else old
+            new = {} if shapes[1] < shapes[0] else new
+    return totals + _compared(name, old, new, units, years)
+
+
+def _spread(
+    old: Values, new: Values, shapes: list[set[str]], known: set[tuple[str, str]]
+) -> Values:
+    """A factor that is now given label by label held for each label that there was then."""
+    if not shapes[0] < shapes[1]:
+        return old
+    spread = {}
+    for labels in new:
+        wider = tuple(pair for pair in labels if pair[0] in shapes[0])
+        if wider in old and known.issuperset(labels):
+            spread[labels] = old[wider]
+    return spread or old
+
+
+def _compared(
+    name: str, old: Values, new: Values, units: list[str], years: Years
+) -> list[ChangedValue]:
     return [
-        edit
+        each
         for labels in dict.fromkeys([*new, *old])
-        for edit in _between(
-            subject.name, labels, old.get(labels, {}), new.get(labels, {}), units, years
-        )
+        for each in _between(name, labels, old.get(labels, {}), new.get(labels, {}), units, years)
     ]
 
 
-def reported_edits(
-    previous: Inventory,
-    latest: Inventory,
-    names: list[dict[str, str]],
-    years: Years,
-    chosen: set[str] | None,
-) -> dict[str, list[Edit]]:
-    """The imported cells that differ, by source. The gas is the first of an edit's labels."""
-    sides: dict[tuple[str, Pairs], list[tuple[str, dict[str, Held]]]] = defaultdict(
-        lambda: [("", {}), ("", {})]
-    )
-    for key, *rows in changed(previous.state.reported, latest.state.reported):
-        source, gas, unit, labels = split_key(key)
-        if chosen is not None and chosen.isdisjoint([source, *(own.get(source) for own in names)]):
+def changed_reported(comparison: Comparison) -> dict[str, list[tuple[Entry, ChangedValue]]]:
+    """The selected imported cells that differ, by source. The gas is the first of their labels."""
+    sides: dict[tuple[str, str, Pairs], list[dict[int, Entry]]] = defaultdict(lambda: [{}, {}])
+    for index, entries in enumerate(comparison.sides.selected):
+        for entry in (each for each in comparison.shared(entries) if not each.series.computed):
+            gas = entry.series.gas if entry.share != 1 or entry.totalled else entry.gas
+            sides[entry.source, gas, entry.labels][index][id(entry.series)] = entry
+    found: dict[str, list[tuple[Entry, ChangedValue]]] = defaultdict(list)
+    for (source, _, _), both in sides.items():
+        old, new = ([each.series for each in own.values()] for own in both)
+        if [(s.unit, s.cells) for s in old] == [(s.unit, s.cells) for s in new]:
             continue
-        for index, row in enumerate(rows):
-            if row:
-                cells: dict[str, Held] = {year: value_of(text) for year, text in row.items()}
-                sides[names[index].get(source, source), (("gas", gas), *labels)][index] = (
-                    unit,
-                    cells,
-                )
-    found: dict[str, list[Edit]] = defaultdict(list)
-    for (source, labels), (old, new) in sides.items():
-        found[source] += _between(source, labels, old[1], new[1], [old[0], new[0]], years)
+        entry = next(iter((both[1] or both[0]).values()))
+        merged = [
+            renamed([each._replace(source=source) for each in own], {})[:1] for own in (old, new)
+        ]
+        cells = [{y: value_of(cell) for s in own for y, cell in s.cells.items()} for own in merged]
+        units = [own[0].unit if own else "" for own in merged]
+        labels = (("gas", entry.series.gas), *entry.series.labels)
+        values = _between(source, labels, cells[0], cells[1], units, comparison.years)
+        found[source] += [(entry, each) for each in values]
     return found

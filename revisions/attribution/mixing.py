@@ -5,9 +5,9 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger.inventory import Inventory
-from methods.arrays import Array, ArrayRow, arranged
+from methods.arrays import Array, ArrayRow, arranged, summed
 from methods.calculation import Evaluator
-from methods.definitions import Labels, Source
+from methods.definitions import Dimension, Labels, Source
 from methods.formulas import Node, Subject, named_by, parse_formula
 from methods.periods import Years, by_year
 from methods.problems import Invalid, Refusal
@@ -32,7 +32,7 @@ def named_in(source: Source, years: Years) -> tuple[Subject, ...]:
     return named_by(dict.fromkeys(by_year(source.method, years).values()))
 
 
-def _optional(source: Source) -> Iterator[Subject]:
+def optional_in(source: Source) -> Iterator[Subject]:
     """Inputs with a fallback in first(). A value that one of them gains covers nothing new."""
     for node in (each for text in source.method.values() for each in parse_formula(text).walk()):
         if node.kind == "first":
@@ -44,13 +44,16 @@ def holds_labels(side: Inventory, subject: Subject) -> bool:
     return subject.kind == "quantity" and bool(side.state.quantities[subject.name].gives)
 
 
-class Blend(Evaluator):
+class Mixture(Evaluator):
     """An evaluator whose inputs come from wherever two functions say."""
 
     def __init__(
-        self, value: Callable[[Subject, Years], Array], mapping: Callable[[str, Years], LabelMap]
+        self,
+        value: Callable[[Subject, Years], Array],
+        mapping: Callable[[str, Years], LabelMap],
+        declared: Mapping[str, Dimension],
     ) -> None:
-        self._value, self._mapping = value, mapping
+        self._value, self._mapping, self.declared = value, mapping, declared
 
     def value(self, subject: Subject, years: Years) -> Array:
         return self._value(subject, years)
@@ -69,22 +72,42 @@ class Split:
         self._sources = [side.state.sources[name] for side, name in zip(sides, names, strict=True)]
         self._named = [named_in(source, years) for source in self._sources]
         self._pairs: dict[tuple[Subject, Years], tuple[Array, Array]] = {}
-        self._optional = {each for source in self._sources for each in _optional(source)}
+        self._optional = {each for source in self._sources for each in optional_in(source)}
         self._cut = False
         old, new = (
             side.calculator.value(Subject("source", n), side.years)
             for side, n in zip(sides, names, strict=True)
         )
-        self.mixable = (
-            set(old.dimensions) == set(new.dimensions) and old.unit.powers == new.unit.powers
-        )
         self._old, self._new, self._players, self._worlds = old, new, list[str](), list[Array]()
+        self._dimensions = tuple(each for each in new.dimensions if each in old.dimensions)
+        # Where one kind of input is split anew, it carries the old figure to the new labels.
+        self.carrier = "" if set(old.dimensions) == set(new.dimensions) else self._resplit_input()
+        self.mixable = self.carrier != "method" and old.unit.powers == new.unit.powers
         if self.mixable:
             try:
                 self._players = self._find_players()
-                self._worlds = [self._world(mask) for mask in range(1 << len(self._players))]
+                self._worlds = [self._shared(mask) for mask in range(1 << len(self._players))]
             except (Invalid, Refusal):
-                self._worlds = []
+                self._worlds, self.mixable = [], not self.carrier
+
+    def _resplit_input(self) -> str:
+        old, new = (equations(source.method, self._years) for source in self._sources)
+        aspects = set()
+        for subject in self._named[1] if old == new else ():
+            if not any(holds_labels(side, subject) for side in self._sides):
+                one, other = (side.calculator.value(subject, self._years) for side in self._sides)
+                if set(one.dimensions) != set(other.dimensions):
+                    aspects.add(aspect_of(self._sides[1], subject))
+        return aspects.pop() if len(aspects) == 1 else "method"
+
+    def _shared(self, mask: int) -> Array:
+        """One mixture, in the dimensions that both sides have."""
+        world = self._world(mask)
+        if self.carrier:
+            is_new = self.carrier in self._players and mask >> self._players.index(self.carrier) & 1
+            world = arranged(world, (self._new if is_new else self._old).dimensions)
+            world = summed(world, set(world.dimensions) - set(self._dimensions), "")
+        return arranged(world, self._dimensions)
 
     def _find_players(self) -> list[str]:
         old, new = (equations(source.method, self._years) for source in self._sources)
@@ -137,7 +160,7 @@ class Split:
             and self._old.unit == self._new.unit
             and self._players
         ):
-            return arranged(self._new if mask else self._old, self._new.dimensions)
+            return self._new if mask else self._old
         moved = {player for index, player in enumerate(self._players) if mask >> index & 1}
 
         def side_for(subject: Subject) -> int:
@@ -167,12 +190,13 @@ class Split:
             return replace(own, rows=spare | dict(own.rows))
 
         method = dict(by_year(self._sources["method" in moved].method, self._years))
-        world = Blend(value, mapping).formulas(method, self._sources[1].unit, self._years, "")
-        return arranged(world, self._new.dimensions) if method else replace(self._new, rows={})
+        mixed = Mixture(value, mapping, self._sides[1].state.dimensions)
+        world = mixed.formulas(method, self._sources[1].unit, self._years, "")
+        return world if method else replace(self._new, rows={})
 
     def rows(self, labels: Mapping[str, str]) -> list[ArrayRow]:
         """A series in each mixture of old and new, for `shares`."""
-        key = tuple(labels.get(name, "") for name in self._new.dimensions)
+        key = tuple(labels.get(name, "") for name in self._dimensions)
         return [world.rows.get(key, {}) for world in self._worlds]
 
     def covered_by_factor(self, labels: Mapping[str, str], year: str) -> bool:

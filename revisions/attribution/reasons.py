@@ -1,236 +1,270 @@
-"""The recorded changes that stand between two submissions, and which of them moved what."""
+"""The reasons of a recalculation, by source, by cause and by row of the change log.
+
+Which reasons a figure has is settled by `Effects`. This only sorts them.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
 
-from ledger import events
 from ledger.history import History
-from ledger.inventory import Inventory
-from ledger.provenance import REPORTED, Origin, Provenance
-from ledger.state import State
-from methods.definitions import Quantity, Source, labels_of
-from methods.dependencies import definition, formulas, upstream
+from ledger.provenance import Origin
+from methods.accounts.entries import Entry, is_number
+from methods.definitions import labels_of
 from methods.formulas import Subject
+from methods.gases import plain_gas
 from methods.periods import Years, covers
-from methods.series import Pairs, source_of, split_key
-from revisions.accounts.renames import common_names
-from revisions.accounts.selection import View
-from revisions.attribution.edits import Holding, differing, movers
-from revisions.attribution.mixing import aspect_of, equations, named_in
-from revisions.wording.origins import distinct
-
-# Besides its formulas, the fields of a definition that can move a figure.
-_CALCULATING = ("gas", "memo", "part_of", "fill", "dimensions", "role", "gives")
-
-
-class Touch(NamedTuple):
-    """A change that moved a cell. `covering` is whether only one side has a number there."""
-
-    key: str
-    period: str
-    origin: Origin
-    covering: bool
+from methods.rounding import is_noise
+from methods.series import Pairs, split_key
+from methods.values import ZERO
+from revisions.accounts.alignment import Pair
+from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.rows import RowKey, term_in
+from revisions.attribution.edits import CellEdit, Edit, FieldEdit, Renaming, SettingEdit, WholeEdit
+from revisions.attribution.effects import Effects, replay_for
+from revisions.attribution.mixing import aspect_of, named_in, optional_in
+from revisions.attribution.reach import Reach, reach_of
 
 
-class Between:
-    """Each submission between two names the change that brought a value to where it left it.
+class Reasons:
+    """Of a comparison whose rows are by source."""
 
-    A change that was undone or overwritten before its submission was made is behind nothing.
-    """
-
-    def __init__(
-        self,
-        history: History,
-        previous: Inventory,
-        latest: Inventory,
-        years: Years,
-        view: View,
-        sources: Collection[str] | None = None,
-    ) -> None:
-        """With `sources`, the imported cells of all others are passed over."""
-        self._view, self._sources = view, sources
-        self._history, self._sides, self._years = history, (previous, latest), years
-        self._touches: dict[str, list[Touch]] = {}
-        self._by_key: dict[str, dict[str, list[Touch]]] = {}
+    def __init__(self, history: History, comparison: Comparison) -> None:
+        if not comparison.plan.by_source:
+            view = replace(comparison.view, by=("source", *comparison.view.by))
+            comparison = Comparison(comparison.previous, comparison.latest, view)
+        self.comparison, self._replay = comparison, replay_for(history, comparison)
+        self._reach: tuple[str, Reach] | None = None
 
     @cached_property
-    def _steps(self) -> list[tuple[State, State, Provenance]]:
-        """The state before and after each submission that only one side descends from."""
-        history = self._history
-        first, second = (set(history.ancestry(side.name)) for side in self._sides)
-        return [
-            (
-                history.state(s.base),
-                history.state(s.name),
-                Provenance(history, history.entries(s.name)),
-            )
-            for s in sorted(first ^ second, key=lambda each: each.opened)
-        ]
+    def effects(self) -> Effects:
+        return Effects(self._replay, self.comparison)
 
     @cached_property
-    def _own_names(self) -> list[dict[str, str]]:
-        return [{new: old for old, new in names.items()} for names in common_names(self._sides)]
-
-    def _labels(self, name: str, key: str) -> dict[str, str]:
-        if name == REPORTED:
-            _, gas, _, labels = split_key(key)
-            return {"gas": gas, **dict(labels)}
-        shapes = {q.dimensions for s in self._sides if (q := s.state.quantities.get(name))}
-        return dict(zip(shapes.pop(), labels_of(key), strict=True)) if len(shapes) == 1 else {}
-
-    def _of_cells(self, name: str) -> list[Touch]:
-        if name not in self._touches:
-            old, new = (Holding.of(side.state, name) for side in self._sides)
-            if name == REPORTED and (chosen := self._sources) is not None:
-                old, new = (
-                    Holding({k: row for k, row in each.cells.items() if source_of(k) in chosen})
-                    for each in (old, new)
-                )
-            spots = differing(old, new)
-            if self._view.where:
-                spots = {spot for spot in spots if self._view.admits(self._labels(name, spot[0]))}
-            self._touches[name] = [
-                Touch(*spot, origin, type(old.at(*spot)) is not type(new.at(*spot)))
-                for start, _, provenance in (self._steps if spots else ())
-                for spot, origin in movers(start, provenance.changes_to(name), name, spots)
-            ]
-        return self._touches[name]
-
-    def _of_definition(self, subject: Subject, years: Years) -> list[Origin]:
-        def moving(*states: State) -> set[tuple[str, str]]:
-            """Each field that differs, and for a formula each year."""
-            old, new = (dict(definition(state, subject) or ()) for state in states)
-            written = "method" if subject.kind == "source" else "formula"
-            if not (old and new):
-                return {(written, "")} if old or new else set()
-            found = {(field, "") for field in _CALCULATING if old.get(field) != new.get(field)}
-            if old[written] != new[written]:
-                was, now = (equations(side[written], years) for side in (old, new))
-                found |= {(written, year) for year in years if was.get(year) != now.get(year)}
-            return found
-
-        fields = {field for field, _ in moving(*(side.state for side in self._sides))}
-        return distinct(
-            provenance.of_field(subject, field, year, earliest=True)
-            for before, after, provenance in (self._steps if fields else ())
-            for field, year in moving(before, after)
-            if field in fields
+    def by_source(self) -> dict[str, dict[Origin, list[tuple[RowKey, str]]]]:
+        """For each source, the figures that each reason is named for."""
+        found: dict[str, dict[Origin, list[tuple[RowKey, str]]]] = defaultdict(
+            lambda: defaultdict(list)
         )
-
-    def of_field(self, subject: Subject, field: str) -> list[Origin]:
-        """The changes to any field, even one that moves no figure."""
-        return distinct(provenance.of_field(subject, field) for _, _, provenance in self._steps)
-
-    def _of_declaration(self, kind: type[events.Event], key: str = "") -> list[Origin]:
-        return distinct(provenance.of_declaration(kind, key) for _, _, provenance in self._steps)
-
-    def of_values(self, name: str, key: str, years: Years) -> list[Origin]:
-        """Behind one series of a quantity, or failing that behind the quantity."""
-        if name not in self._by_key:
-            self._by_key[name] = defaultdict(list)
-            for each in self._of_cells(name):
-                self._by_key[name][each.key].append(each)
-        own = self._by_key[name][key]
-        found = _within(own, years) or _within(own, self._years)
-        return distinct(e.origin for e in found) or self._of_inputs(
-            [Subject("quantity", name)], years
-        )
-
-    def _of_inputs(
-        self, subjects: Iterable[Subject], years: Years, covering: bool | None = None
-    ) -> list[Origin]:
-        """Behind some inputs and all they rest on. Other years count only if nothing else does.
-
-        With `covering`, only changes that gave or took a number count, or only those that did not.
-        """
-        defining: list[Origin] = []
-        near: list[Touch] = []
-        far: list[Touch] = []
-        # What only the previous side rested on fell away by a change to what is still there.
-        for subject in upstream(state := self._sides[1].state, subjects):
-            defining += self._of_definition(subject, years)
-            if subject.kind == "quantity":
-                far += (own := self._of_cells(subject.name))
-                filled = getattr(state.quantities.get(subject.name), "fill", ())
-                covering = None if _has_stand_in(definition(state, subject)) else covering
-                near += _within(own, self._years if filled else years)
-        near = [each for each in near if each.covering == covering] or near
-        return distinct([*defining, *(e.origin for e in near)]) or distinct(e.origin for e in far)
-
-    @cached_property
-    def _imported(self) -> dict[str, dict[Pairs, list[Touch]]]:
-        """By source, and then by the gas and the labels."""
-        found: dict[str, dict[Pairs, list[Touch]]] = defaultdict(lambda: defaultdict(list))
-        for each in self._of_cells(REPORTED):
-            source, gas, _, labels = split_key(each.key)
-            found[source][("gas", gas), *labels].append(each)
+        for key, by_year in self.effects.by_figure.items():
+            for year, effects in by_year.items():
+                for origin in effects:
+                    found[key[0]][origin].append((key, year))
         return found
 
-    def of_reported(self, source: str, labels: Pairs, years: Years) -> list[Origin]:
-        """Behind one imported series."""
-        names = {own.get(source, source) for own in self._own_names}
-        own = (each for name in names for each in self._imported[name].get(labels, ()))
-        return distinct(each.origin for each in _within(own, years))
+    def of_source(self, source: str) -> list[Origin]:
+        return in_turn(self.by_source.get(source, ()))
 
-    def of_cause(
-        self, source: str, cause: str, years: Years = (), *, as_row: bool = False
-    ) -> list[Origin]:
-        """The changes behind one cause in one source, in some years or in all.
+    def of_figure(self, row: Row, year: str) -> list[Origin]:
+        """The largest effect first."""
+        effects = dict(self.effects.of_figure(row.key, year))
+        if row.pairs is not None:
+            effects = {}
+            for pair in row.pairs:
+                effects |= self._of_leaf(pair, row.key[-1], year)
+        return sorted(in_turn(effects), key=lambda origin: -abs(effects[origin]))
 
-        An input that only one equation names is the method's as a cause, but `as_row` of a
-        change log it stands with the others of its role.
-        """
-        if cause == "gwp":
-            return self._of_declaration(events.GwpChosen)
-        names, years = [own.get(source, source) for own in self._own_names], years or self._years
-        defined = [
-            side.state.sources.get(name) for side, name in zip(self._sides, names, strict=True)
+    def _of_leaf(self, pair: Pair, unit: str, year: str) -> dict[Origin, Decimal]:
+        """A rest is moved by what moves its figure and does not move its parts as much."""
+        signs: dict[RowKey, Decimal] = {}
+        plan, gwp = self.comparison.plan, self.comparison.sides.rules.gwp
+        terms = [term for own in pair.terms for term in own if year in term.cells]
+        for term in terms:
+            signs.setdefault(plan.key_of(term.entry), Decimal(1).copy_sign(term.factor))
+        is_rest = False
+        for term in terms:
+            inside = {part.entry for part in term.entry.parts if year in part.cells}
+            for entry in (each for each in inside if inside.isdisjoint(each.holders)):
+                key, is_rest = plan.key_of(entry), True
+                own = term._replace(entry=entry, factor=Decimal(1))
+                there, here = term_in(own, key[-1], gwp), term_in(own, unit, gwp)
+                if there and here:
+                    signs[key] = -here.factor / there.factor
+        found: dict[Origin, Decimal] = defaultdict(Decimal)
+        largest = ZERO
+        for key, sign in signs.items():
+            for origin, effect in self.effects.of_figure(key, year).items():
+                found[origin] += sign * effect
+                largest = max(largest, abs(sign * effect))
+        return {o: size for o, size in found.items() if not is_rest or not is_noise(size, largest)}
+
+    @cached_property
+    def _edits(self) -> dict[Origin, dict[Subject | None, list[Edit]]]:
+        """By the subject edited, under its id in the comparison."""
+        found: dict[Origin, dict[Subject | None, list[Edit]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        sides = self.comparison.sides
+        for step in self._replay.steps:
+            for edit in step.edits:
+                subject = None if isinstance(edit, SettingEdit | Renaming) else edit.subject
+                if subject and subject.kind == "source":
+                    name = sides.renames.common(self.comparison.previous.state, subject.name)
+                    subject = Subject("source", name)
+                found[step.origin][subject].append(edit)
+        return found
+
+    @cached_property
+    def _by_subject(self) -> dict[Subject | None, list[tuple[Origin, Edit]]]:
+        found: dict[Subject | None, list[tuple[Origin, Edit]]] = defaultdict(list)
+        for origin, by_subject in self._edits.items():
+            for subject, edits in by_subject.items():
+                found[subject] += [(origin, edit) for edit in edits]
+        return found
+
+    def edits_of(self, subject: Subject | None) -> list[tuple[Origin, Edit]]:
+        """The surviving edits of a subject, or with None those of settings."""
+        return self._by_subject.get(subject, [])
+
+    def of_definition(self, source: str, field: str) -> list[Origin]:
+        """The changes that gave a source its definition, or one field of it, or its parent."""
+        found = [
+            origin
+            for origin, edit in self.edits_of(Subject("source", source))
+            if isinstance(edit, WholeEdit) or (isinstance(edit, FieldEdit) and edit.field == field)
         ]
-        rows = (own for name in set(names) for own in self._imported[name].values())
-        touches = _within((each for own in rows for each in own), years)
-        covering = cause == "coverage"
-        imported = [e.origin for e in touches if as_row or e.covering == covering]
-        own = distinct(
-            each
-            for name in set(names)
-            for each in self._of_definition(Subject("source", name), years)
+        for origin, edit in self.edits_of(None) if field == "part_of" else ():
+            if isinstance(edit, SettingEdit) and edit.slot == ("categories", source):
+                found.append(origin)
+        return in_turn(dict.fromkeys(found))
+
+    def placed_by(self, origin: Origin) -> set[str]:
+        """The sources whose definition or standing an origin edited."""
+        edits = self._edits[origin]
+        names = {subject.name for subject in edits if subject and subject.kind == "source"}
+        for edit in edits.get(None, ()):
+            if isinstance(edit, Renaming):
+                names.update(edit.names.values())
+            elif isinstance(edit, SettingEdit):
+                names.add(edit.key)
+        return names
+
+    @cached_property
+    def _reported(self) -> dict[tuple[str, str, Pairs], list[tuple[Origin, CellEdit]]]:
+        found: dict[tuple[str, str, Pairs], list[tuple[Origin, CellEdit]]] = defaultdict(list)
+        for subject, edits in self._by_subject.items():
+            for origin, edit in edits:
+                if subject and isinstance(edit, CellEdit) and not edit.name:
+                    _, gas, _, labels = split_key(edit.key)
+                    found[subject.name, plain_gas(gas), labels].append((origin, edit))
+        return found
+
+    def of_reported(self, entry: Entry, years: Years) -> list[Origin]:
+        """The changes whose edits are of one imported series in some years."""
+        edits = self._reported.get(
+            (entry.source, plain_gas(entry.series.gas), entry.series.labels), ()
         )
-        inputs: dict[str, list[Subject]] = defaultdict(list)
-        named = [named_in(found, years) if found else () for found in defined]
-        for side, subjects in zip(self._sides, named, strict=True):
-            for subject in subjects:
-                shared = as_row or all(subject in each for each in named)
-                inputs[aspect_of(side, subject) if shared else "method"].append(subject)
-
-        def behind(*aspects: str) -> list[Origin]:
-            vague = as_row or cause == "method" or any(map(_has_stand_in, defined))
-            chosen = (subject for aspect in aspects for subject in inputs[aspect])
-            return self._of_inputs(chosen, years, None if vague and not covering else covering)
-
-        if cause == "method":
-            return distinct([*own, *behind("method")]) or behind(*list(inputs))
-        if not covering:
-            return distinct([*behind(cause), *(imported if cause == "reported" else ())]) or own
-        if any(defined) and not all(each and each.method for each in defined):
-            return own
-        return (
-            distinct([*imported, *behind("activity", "reported", "factor")])
-            or own
-            or self._of_declaration(events.CategoriesDeclared, source)
+        return in_turn(
+            {origin: None for origin, edit in edits if not edit.after.keys().isdisjoint(years)}
         )
 
+    @cached_property
+    def _recomputed(self) -> set[str]:
+        return set[str]().union(*map(self._replay.recomputed, self._replay.steps))
 
-def _has_stand_in(found: Source | Quantity | None) -> bool:
-    """Where something stands in for a missing value, giving one covers nothing new."""
-    return bool(getattr(found, "fill", ())) or any("first(" in text for text in formulas(found))
+    def may_have_moved(self, source: str) -> bool:
+        return not self._recomputed.isdisjoint(self.ids(source))
+
+    def computed_sources(self) -> list[str]:
+        return list(self._own_ids[0] | self._own_ids[1])
+
+    @cached_property
+    def _own_ids(self) -> list[dict[str, str]]:
+        sides = self.comparison.sides
+        return [
+            {sides.renames.common(side.state, name): name for name in side.state.sources}
+            for side in sides.inventories
+        ]
+
+    def ids(self, source: str) -> list[str | None]:
+        """A source's id on each side, where it has an equation."""
+        return [own.get(source) for own in self._own_ids]
+
+    def reach(self, source: str) -> Reach:
+        if self._reach is None or self._reach[0] != source:
+            sides, view = self.comparison.sides.inventories, self.comparison.view
+            self._reach = source, reach_of(sides, self.ids(source), self.comparison.years, view)
+        return self._reach[1]
+
+    def _routes(self, source: str, origin: Origin) -> list[tuple[Edit, Subject | None]]:
+        """An origin's edits that reach a source, each with the named input that it goes through."""
+        edits = self._edits[origin]
+        routes: list[tuple[Edit, Subject | None]] = [
+            (edit, None) for edit in edits.get(Subject("source", source), ())
+        ]
+        routes += [
+            (e, None)
+            for e in edits.get(None, ())
+            if isinstance(e, SettingEdit) and e.section == "gwp"
+        ]
+        if any(self.ids(source)):
+            reach = self.reach(source)
+            for edit in (each for subject in reach.merged() for each in edits.get(subject, ())):
+                routes += [(edit, named) for named in reach.inputs_with(edit)]
+        return routes
+
+    def aspects(self, source: str, origin: Origin) -> set[str]:
+        """The rows of a change log that a reason stands in."""
+        found = set()
+        for edit, named in self._routes(source, origin):
+            if named:
+                found.add(self.aspect(named))
+            elif isinstance(edit, SettingEdit):
+                found.add("gwp")
+            else:
+                found.add("reported" if isinstance(edit, CellEdit) else "method")
+        return found
+
+    def aspect(self, named: Subject) -> str:
+        previous, latest = self.comparison.sides.inventories
+        is_kept = named.kind == "source" or named.name in latest.state.quantities
+        return aspect_of(latest if is_kept else previous, named)
+
+    def causes(self, source: str, origin: Origin, present: Collection[str]) -> set[str]:
+        """Which of the causes that a source's figures have a reason is behind."""
+        if len(present) < 2 or len(self.by_source[source]) < 2:
+            return set(present)
+        sides = zip(self.comparison.sides.inventories, self.ids(source), strict=True)
+        defined = [side.state.sources[name] for side, name in sides if name]
+        shared = (
+            set.intersection(*(set(named_in(s, self.comparison.years)) for s in defined))
+            if defined
+            else set()
+        )
+        optional = {each for own in defined for each in optional_in(own)}
+        found: set[str] = set()
+        for edit, named in self._routes(source, origin):
+            if isinstance(edit, SettingEdit):
+                found.add("gwp")
+            elif named and named not in shared:
+                found.add("method")
+            elif isinstance(edit, CellEdit):
+                own = self.aspect(named) if named else "reported"
+                covering = set() if named in optional else self._covering(edit)
+                found.update(
+                    "coverage" if each and "coverage" in present else own
+                    for each in covering or [False]
+                )
+            else:
+                found.add(self.aspect(named) if named else "method")
+        # An edit that is no cause of its own, as in a source that is new, is behind all that is.
+        return found.intersection(present) or set(present)
+
+    def _covering(self, edit: CellEdit) -> set[bool]:
+        """For the cells of an edit: whether only one side has a number there."""
+        years = tuple(y for y in self.comparison.years if covers(",".join(edit.after), y))
+        if not edit.quantity or not edit.quantity.fill or not years:
+            return {is_number(edit.before[p]) != is_number(edit.after[p]) for p in edit.after}
+        old, new = (
+            side.calculator.value(edit.subject, years).rows.get(labels_of(edit.key), {})
+            if edit.name in side.state.quantities
+            else {}
+            for side in self.comparison.sides.inventories
+        )
+        return {isinstance(old.get(y), Decimal) != isinstance(new.get(y), Decimal) for y in years}
 
 
-def _within(touches: Iterable[Touch], years: Years) -> list[Touch]:
-    return [
-        each
-        for each in touches
-        if each.period in years
-        or (not each.period.isdecimal() and any(covers(each.period, year) for year in years))
-    ]
+def in_turn(origins: Iterable[Origin]) -> list[Origin]:
+    return sorted(origins, key=lambda origin: origin.number)

@@ -17,10 +17,9 @@ from methods.dependencies import downstream, subjects
 from methods.periods import named_years, spans
 from methods.problems import quoted, refuse, suggest
 from methods.values import exact
-from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
+from revisions.accounts.selection import Names, View, chosen_sources, names, relative, view_of
 from revisions.checks import publications, sums, time_series
 from revisions.checks.finding import Finding, Scene
-from revisions.questions.diff import relative
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import say
@@ -46,9 +45,11 @@ def findings(
     for name in set(only) - set(CHECKS):
         raise refuse(f"check {quoted(name)}", "there is none of that name", suggest(name, CHECKS))
     base = history.submission(side.name).base
-    scene = Scene(side, history.inventory(base) if base else None, jump)
+    scene = Scene(side, history.inventory(base) if base else None, jump, view.where)
     wrong = flaws(side, subjects(side.state), side.years)
-    scene.broken.update(downstream(side.state, (flaw.subject for flaw in wrong)))
+    scene.broken.update(
+        downstream(side.state, (flaw.subject for flaw in wrong if not flaw.computable))
+    )
     found = [
         Finding(
             scene.owner(flaw.subject),
@@ -84,12 +85,12 @@ def _is_acknowledged(side: Inventory, finding: Finding) -> bool:
 def findings_table(
     history: History, side: Inventory, found: list[Finding], everything: bool, lang: str
 ) -> Table:
-    provenance = Provenance(history, history.lineage(side.name) if side.state.acknowledged else ())
+    provenance = Provenance(history)
     rows: list[tuple[Cell, ...]] = []
     for each in found:
         message, severity = say(f"finding.{each.template}", lang, **each.words), str(each.severity)
         if _is_acknowledged(side, each):
-            origin = provenance.of_declaration(events.FindingsAcknowledged, each.key)
+            origin = provenance.of_declaration(side.name, events.FindingsAcknowledged, each.key)
             reason = in_language(origin.reason, lang) if origin else ""
             message, severity = (
                 message + say("finding.acknowledged", lang, reason=reason),

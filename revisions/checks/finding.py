@@ -1,17 +1,20 @@
 """What a check finds, and what it looks at."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
 from ledger.inventory import Inventory
 from methods.calculation import Calculator
+from methods.definitions import Quantity
 from methods.dependencies import downstream
 from methods.formulas import Subject
 from methods.values import tidy
+from revisions.accounts.selection import View
+from revisions.accounts.sides import Sides
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,15 @@ class Finding:
 
 @dataclass
 class Scene:
-    """A submission under check. `broken` are the subjects that cannot be computed."""
+    """A submission under check. `broken` are the subjects that cannot be computed.
+
+    With `where`, no finding gives a figure of another label.
+    """
 
     side: Inventory
     base: Inventory | None
     jump: Decimal
+    where: Mapping[str, str] = field(default_factory=dict)
     broken: set[Subject] = field(default_factory=set)
 
     @cached_property
@@ -55,6 +62,23 @@ class Scene:
     @cached_property
     def sound_sources(self) -> list[str]:
         return [name for name in self.side.source_ids if Subject("source", name) not in self.broken]
+
+    @cached_property
+    def sides(self) -> Sides:
+        """The accounts of all that can be computed."""
+        side, sound = self.side, set(self.sound_sources)
+        if self.broken:
+            sources = {name: each for name, each in side.state.sources.items() if name in sound}
+            side = Inventory(side.name, replace(side.state, sources=sources), side.years)
+        return Sides([side], View(where=self.where, is_lenient=True))
+
+    def admits(self, dimensions: Iterable[str], labels: Iterable[str]) -> bool:
+        return View(where=self.where).admits(dict(zip(dimensions, labels, strict=True)))
+
+    def quantities(self) -> Iterator[tuple[Subject, Quantity]]:
+        for name, quantity in self.side.state.quantities.items():
+            if (subject := Subject("quantity", name)) not in self.broken:
+                yield subject, quantity
 
     def owner(self, *subjects: Subject) -> str:
         """The source to report a quantity's finding under."""

@@ -8,29 +8,24 @@ from decimal import Decimal
 from ledger.writing.validation import counterpart
 from methods.arrays import arranged, converted, summed
 from methods.calculation import Calculator
-from methods.definitions import Labels, Quantity, labels_of
+from methods.definitions import Labels, labels_of
 from methods.dependencies import definition, formulas, subjects
 from methods.filling import applies, estimate
-from methods.formulas import Subject, conversion_numbers, named_by
+from methods.formulas import conversion_numbers, named_by
 from methods.periods import ALWAYS, by_year, covers, named_years, spans
 from methods.problems import Invalid
-from methods.rounding import as_rounded, half_unit, margin
+from methods.rounding import as_rounded, half_unit, is_binary_result, margin
 from methods.units import parse_unit
 from methods.values import HUNDRED, Computed, Fault, same, values_of
 from revisions.checks.finding import Finding, Scene, cell_name
 from revisions.wording.figures import brief, shown, with_unit, written_places
 
 
-def _quantities(scene: Scene) -> Iterator[tuple[Subject, Quantity]]:
-    for name, quantity in scene.side.state.quantities.items():
-        if (subject := Subject("quantity", name)) not in scene.broken:
-            yield subject, quantity
-
-
 def printed(scene: Scene) -> Iterator[Finding]:
     """A printed figure may be off by half its last digit, and by its rounded inputs."""
-    for subject, quantity in _quantities(scene):
-        if quantity.role != "printed":
+    for subject, quantity in scene.quantities():
+        has_others = scene.where.keys() - {"gas", *quantity.dimensions}
+        if quantity.role != "printed" or has_others:
             continue
         stored = scene.side.state.cells[subject.name]
         years = tuple(
@@ -41,7 +36,7 @@ def printed(scene: Scene) -> Iterator[Finding]:
         for labels, year, value in scene.side.calculator.value(subject, years).cells():
             found[labels, value, computed.get(labels, year)].append(year)
         for (labels, value, own), when in found.items():
-            if isinstance(own, Fault):
+            if isinstance(own, Fault) or not scene.admits(quantity.dimensions, labels):
                 continue
             name = cell_name(quantity.reference or subject.name, labels)
             words = {
@@ -52,7 +47,7 @@ def printed(scene: Scene) -> Iterator[Finding]:
             template = "printed_key"
             if isinstance(value, Decimal) and isinstance(own, Decimal):
                 allowed = half_unit(value) + margin(own)
-                if abs(value - own) <= allowed:
+                if abs(value - own) <= allowed or is_binary_result(value, own):
                     continue
                 computed_text = with_unit(
                     own, quantity.unit, max(written_places(value), -allowed.adjusted(), 0)
@@ -70,7 +65,7 @@ def printed(scene: Scene) -> Iterator[Finding]:
 def shares(scene: Scene) -> Iterator[Finding]:
     """Shares are taken as rounded to the digits written."""
     state = scene.side.state
-    for subject, quantity in _quantities(scene):
+    for subject, quantity in scene.quantities():
         if not quantity.shares:
             continue
         loose = {**state.quantities, subject.name: quantity.model_copy(update={"rounded": True})}
@@ -88,6 +83,7 @@ def shares(scene: Scene) -> Iterator[Finding]:
         for labels, year, total in totals.cells():
             if (
                 isinstance(total, Decimal)
+                and scene.admits(totals.dimensions, labels)
                 and abs(total - HUNDRED) > margin(total)
                 and not same(total, HUNDRED)
             ):
@@ -101,7 +97,7 @@ def shares(scene: Scene) -> Iterator[Finding]:
 
 def fill_rules(scene: Scene) -> Iterator[Finding]:
     """A rule that names its years claims them, even where values are given."""
-    for subject, quantity in _quantities(scene):
+    for subject, quantity in scene.quantities():
         stored = scene.side.state.cells[subject.name]
         for rule in (each for each in quantity.fill if each.years != ALWAYS):
             years = named_years(period for row in stored.values() for period in row)
@@ -118,6 +114,7 @@ def fill_rules(scene: Scene) -> Iterator[Finding]:
                 for year in (
                     sorted(given.keys() - anchors.keys())
                     if applies(rule, quantity.dimensions, labels)
+                    and scene.admits(quantity.dimensions, labels)
                     else ()
                 ):
                     value, (own, used) = (

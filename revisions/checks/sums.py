@@ -1,101 +1,91 @@
-"""Reported totals against their parts."""
+"""Figures that are totals of others, against their parts."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import Literal
 
-from methods.rounding import beyond_rounding
-from methods.series import Series
-from methods.totals import Term, counted, unsummable, without_covered_labels
-from methods.units import conversion
-from methods.values import ONE, ZERO, value_of
+from methods.accounts import once
+from methods.accounts.entries import Entry, Term, numbers
+from methods.accounts.remainders import converted, is_slight, outermost_parts
+from methods.categories import ALL_BUT_LAND
+from methods.gases import family
+from methods.rounding import beyond_rounding, half_unit, is_noise
+from methods.total_labels import total_labels, totals_and_parts
+from methods.values import ONE, ZERO, amount, value_of
 from revisions.checks.finding import Finding, Scene, cell_name
 from revisions.wording.figures import places_apart, with_unit
 
+Severity = Literal["error", "warning"]
+
 
 def totals(scene: Scene) -> Iterator[Finding]:
-    side, declared = scene.side, scene.side.state.dimensions
-    apart = set(unsummable(side.reported, declared))
-    contexts: dict[tuple[str, ...], dict[str, list[Series]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for each in side.reported:
-        contexts[each.gas, *(label for name, label in each.labels if name in apart)][
-            each.source
-        ].append(each)
-    for context, by_source in contexts.items():
-        below: dict[str, list[Series]] = defaultdict(list)
-        for source, found in by_source.items():
-            for parent in side.tree.ancestors(source):
-                below[parent] += found
-        parts = [
-            s
-            for source, found in by_source.items()
-            if side.tree.category(source).standing == "part"
-            for s in found
-        ]
-        for source, found in by_source.items():
-            whole = side.tree.category(source).standing == "total"
-            if children := parts if whole else below.get(source):
-                unit = found[0].unit
-                own = without_covered_labels(_terms(found, unit), declared)
-                kept = counted(
-                    _terms(children, unit),
-                    side.tree,
-                    declared,
-                    () if whole else {s.source for s in children},
-                )
-                yield from _compare(
-                    scene, source, cell_name(context[0], context[1:]), own, kept, whole
-                )
-            yield from _label_totals(scene, found)
+    accounts = scene.sides.accounts[0]
+    has_unplaced = accounts.overlaps or accounts.derived
+    for entry in scene.sides.selected[0]:
+        if entry.parts and not (has_unplaced and entry.place[0] == ALL_BUT_LAND):
+            yield from _against_parts(scene, entry)
+        if entry.under:
+            yield from _against_covered(scene, entry, accounts.rules.gwp)
+    yield from _input_totals(scene)
 
 
-def _label_totals(scene: Scene, found: Sequence[Series]) -> Iterator[Finding]:
-    for name, dimension in scene.side.state.dimensions.items():
-        groups: dict[object, list[Series]] = defaultdict(list)
-        for each in found if dimension.total else ():
-            groups[tuple(pair for pair in each.labels if pair[0] != name)].append(each)
-        for group in groups.values():
-            for whole in (each for each in group if (name, dimension.total) in each.labels):
-                others = _terms([each for each in group if each is not whole], whole.unit)
-                title = cell_name(whole.gas, tuple(label for _, label in whole.labels))
-                yield from _compare(
-                    scene, whole.source, title, [Term(whole, ONE, whole.cells)], others, True
-                )
+def _against_parts(scene: Scene, entry: Entry) -> Iterator[Finding]:
+    """A parent may have parts that the table does not list, so that only warns.
 
-
-def _terms(series: Sequence[Series], unit: str) -> list[Term]:
-    return [
-        Term(each, factor, each.cells) for each in series if (factor := conversion(each.unit, unit))
-    ]
-
-
-def _sum(terms: Sequence[Term], year: str) -> tuple[Decimal, list[tuple[Decimal, Decimal]]]:
-    cells = ((value_of(term.cells[year]), term.factor) for term in terms if year in term.cells)
-    numbers = [(value, factor) for value, factor in cells if isinstance(value, Decimal)]
-    return sum((value * factor for value, factor in numbers), ZERO), numbers
-
-
-def _compare(
-    scene: Scene, source: str, name: str, own: Sequence[Term], parts: Sequence[Term], whole: bool
-) -> Iterator[Finding]:
-    """A parent category may have children that the table does not list, so that only warns."""
+    A figure of all gases may well have gases that are not given beside it.
+    """
     for year in scene.side.years:
-        (reported, written), (added, summands) = _sum(own, year), _sum(parts, year)
-        if written and summands and beyond_rounding(written, summands):
-            unit, places = own[0].series.unit, places_apart(reported, added)
-            words = {
-                "name": name,
-                "reported": with_unit(reported, unit, places),
-                "parts": with_unit(added, unit, places),
-            }
-            yield Finding(
-                source,
-                year,
-                "total",
-                "error" if whole else "warning",
-                "total",
-                words,
-                (reported, added),
-            )
+        rest = entry.remainder.get(year)
+        if year not in entry.numbered or rest is entry.series.cells[year] or is_slight(entry, year):
+            continue
+        parts = [part.entry for part in outermost_parts(entry, year)]
+        assert isinstance(rest, Decimal)
+        if rest > 0 and any(family(part.gas) != family(entry.gas) for part in parts):
+            continue
+        is_whole = entry.standing == "total" or all(part.source == entry.source for part in parts)
+        given = amount(entry.series.value(year))
+        yield _of_entry(entry, year, "total", "error" if is_whole else "warning", given - rest)
+
+
+def _against_covered(scene: Scene, entry: Entry, gwp: str) -> Iterator[Finding]:
+    """What a figure stands for cannot be more than the figure."""
+    under = once([Term(each, each.share / entry.share, each.series.cells) for each in entry.under])
+    for year, inside in numbers(converted(under, entry.unit, gwp)).items():
+        if year in scene.side.years and year in entry.numbered:
+            given = amount(value_of(entry.series.cells[year]))
+            if inside - given > half_unit(given) and not is_noise(inside - given, given):
+                yield _of_entry(entry, year, "exceeded", "warning", inside)
+
+
+def _of_entry(
+    entry: Entry, year: str, template: str, severity: Severity, added: Decimal
+) -> Finding:
+    labels = entry.series.labels
+    if not (entry.split or entry.totalled):
+        labels = tuple(pair for pair in labels if pair in entry.context)
+    name = cell_name(entry.series.gas, tuple(label for _, label in labels))
+    figures = amount(entry.series.value(year)), added
+    words = _words(name, figures, entry.unit)
+    return Finding(entry.source, year, "total", severity, template, words, figures)
+
+
+def _words(name: str, figures: tuple[Decimal, Decimal], unit: str) -> dict[str, object]:
+    given, added = (with_unit(each, unit, places_apart(*figures)) for each in figures)
+    return {"name": name, "reported": given, "parts": added}
+
+
+def _input_totals(scene: Scene) -> Iterator[Finding]:
+    side = scene.side
+    for subject, quantity in scene.quantities():
+        if quantity.formula or quantity.gives or quantity.role == "printed":
+            continue
+        for dimension, total in total_labels(quantity.dimensions, side.state.dimensions).items():
+            array = side.calculator.given(subject.name, quantity, side.years)
+            for labels, whole, parts in totals_and_parts(array, dimension, total):
+                for year, given in whole.items() if scene.admits(array.dimensions, labels) else ():
+                    own = [(v, ONE) for row in parts if isinstance(v := row.get(year), Decimal)]
+                    if isinstance(given, Decimal) and own and beyond_rounding([(given, ONE)], own):
+                        figures = given, sum((value for value, _ in own), ZERO)
+                        words = _words(cell_name(subject.name, labels), figures, quantity.unit)
+                        source = scene.owner(subject)
+                        yield Finding(source, year, "total", "error", "total", words, figures)

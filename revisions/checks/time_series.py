@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
+from methods.accounts.entries import add, separates
 from methods.arrays import Demand, summed
 from methods.dependencies import definition
 from methods.formulas import Subject
 from methods.periods import spans
 from methods.problems import listed
-from methods.totals import add, separates
+from methods.series import Pairs
 from methods.values import HUNDRED, NOT_ESTIMATED, Computed, value_of, values_of
-from revisions.accounts.impact import Totals
+from revisions.accounts.impact import Impact
 from revisions.accounts.renames import common_names
-from revisions.accounts.rows import Grouping
-from revisions.accounts.selection import View
-from revisions.attribution.changed_inputs import value_edits
+from revisions.accounts.rows import RowPlan
+from revisions.attribution.changed_inputs import changed_values
 from revisions.attribution.mixing import aspect_of, equations, holds_labels, named_in
 from revisions.checks.finding import Finding, Scene, cell_name
 from revisions.wording.figures import brief, shown
@@ -27,15 +27,22 @@ _MATERIAL = Decimal("0.005")
 def completeness(scene: Scene) -> Iterator[Finding]:
     side, years = scene.side, scene.side.years
     covered: dict[str, set[str]] = defaultdict(set)
-    series = side.series(set(scene.sound_sources))
-    for each in series:
-        covered[each.source].update(each.cells)
+    for entry in scene.sides.accounts[0].entries:
+        covered[entry.series.source].update(entry.series.cells)
 
     gaps: dict[tuple[str, str, str], list[str]] = defaultdict(list)
     for name in (each for each in scene.sound_sources if each in side.state.sources):
         template = "absent" if side.state.sources[name].method or covered[name] else "not_estimated"
         gaps[name, spans(year for year in years if year not in covered[name]), template] = []
-    for each in series:
+    for each in {id(entry.series): entry.series for entry in scene.sides.selected[0]}.values():
+        inner: dict[Pairs, list[str]] = defaultdict(list)
+        for gap in sorted(each.gaps):
+            if gap.year in years and scene.sides.view.admits(dict(gap.labels)):
+                inner[gap.labels].append(gap.year)
+        for pairs, lacking in inner.items():
+            gaps[each.source, spans(lacking), "absent"].append(
+                " ".join(label for _, label in pairs)
+            )
         labels = " ".join([each.gas] * (not each.computed) + [label for _, label in each.labels])
         # An imported series may well begin late or end early; a hole in it is the oddity.
         first, last = min(each.cells), max(each.cells)
@@ -91,28 +98,18 @@ def _jump(
 
 
 def jumps(scene: Scene) -> Iterator[Finding]:
-    side = scene.side
-    if not scene.sound_sources:
-        return
-    grouping = Grouping([side], View(sources=tuple(scene.sound_sources) if scene.broken else ()))
-    totals = Totals(side, grouping.declared, grouping.columns, (), "en")
-    for key, (terms,) in grouping.rows.items():
+    plan = RowPlan(scene.sides)
+    impact = Impact(scene.sides, plan.columns)
+    for key, (terms,) in plan.rows(scene.sides.selected).items():
         source, gas, *labels, unit = key
+        name = cell_name(gas, tuple(filter(None, labels)))
+        is_computed = source in scene.side.state.sources
         row = {year: value_of(cell) for year, cell in add(terms).items()}
         for year, before, after in _steps(row, scene):
-            total = None if source in side.state.sources else totals.for_row(key).get(year)
+            total = None if is_computed else impact.total_for(key, terms[0].entry).get(year)
             if not total or abs(after - before) >= abs(total) * _MATERIAL:
-                yield _jump(
-                    source,
-                    "jump",
-                    "jump",
-                    cell_name(gas, tuple(filter(None, labels))),
-                    unit,
-                    year,
-                    before,
-                    after,
-                )
-        if source in side.state.sources:
+                yield _jump(source, "jump", "jump", name, unit, year, before, after)
+        if is_computed and not scene.where.keys() - {"gas"}:
             yield from _implied(scene, source, row, unit)
 
 
@@ -192,12 +189,16 @@ def partial_revisions(scene: Scene) -> Iterator[Finding]:
             "method": ({y for y in years if before.get(y) != after.get(y)}, [new.method])
         }
         for subject in named_in(new, years):
-            if aspect_of(side, subject) == "factor" and subject in named_in(old, years):
+            if (
+                subject.kind == "quantity"
+                and aspect_of(side, subject) == "factor"
+                and subject in named_in(old, years)
+            ):
                 edits: dict[tuple[str, ...], list[object]] = defaultdict(list)
                 when: dict[tuple[str, ...], set[str]] = defaultdict(set)
-                for edit in (
-                    e for e in value_edits(base, side, subject, years) if e.status == "changed"
-                ):
+                for edit in changed_values(base, side, subject.name, years):
+                    if edit.status != "changed" or not scene.sides.view.admits(dict(edit.labels)):
+                        continue
                     labels = tuple(label for _, label in edit.labels)
                     edits[labels].append(edit.latest)
                     when[labels].update(edit.years)

@@ -11,7 +11,7 @@ _LISTED = 30
 def content(dossier: Dossier) -> bytes:
     lang, book = dossier.lang, Workbook()
     seals, command = dossier.seals()
-    ranking = dossier.ranking_table(_LISTED)
+    ranking = dossier.summary.ranking_table(_LISTED)
     book.page(
         say("sheet.summary", lang),
         dossier.title,
@@ -20,7 +20,7 @@ def content(dossier: Dossier) -> bytes:
             *dossier.answer(),
             dossier.findings_sentence(),
             say("report.modelled", lang),
-            *filter(None, (dossier.totals_table(_LISTED), ranking)),
+            *filter(None, (dossier.summary.totals_table(_LISTED), ranking)),
             *ranking.notes,
             *dossier.notes(),
             f"{say('report.verify', lang)} {command}",
@@ -30,7 +30,7 @@ def content(dossier: Dossier) -> bytes:
     book.data(say("sheet.recalculations", lang), table8(dossier))
     book.data(say("sheet.causes", lang), causes_table(dossier))
     book.data(say("sheet.change_log", lang), dossier.change_log)
-    book.data(say("sheet.inputs", lang), dossier.inputs())
+    book.data(say("sheet.inputs", lang), dossier.inputs(reported=True))
     book.data(say("sheet.trail", lang), dossier.trail())
     book.data(say("sheet.findings", lang), dossier.findings)
     return book.content()

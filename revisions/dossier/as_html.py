@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
+from revisions.accounts.ranking import head_of
 from revisions.attribution.causes import CAUSES
 from revisions.dossier.calculations import Calculations
 from revisions.dossier.model import Dossier, Section
@@ -37,17 +38,12 @@ def content(dossier: Dossier) -> bytes:
     counts = {"shown": f"{len(kept):,}", "count": f"{len(dossier.movements):,}"}
     left_out = [say("report.left_out", lang, **counts)] * (len(kept) < len(dossier.movements))
     calculations, findings = Calculations(dossier), _by_source(dossier.findings)
-    computed = [
-        each.source
-        for each in sections
-        if any(each.source in side.state.sources for side in dossier.sides)
-    ]
-    inputs = dossier.inputs(computed) if computed else None
     seals, command = dossier.seals()
-    ranking, changed = (
-        dossier.ranking_table(_LISTED),
-        _by_source(inputs) if inputs is not None else {},
-    )
+    totals, ranking = dossier.summary.totals_table(_LISTED), dossier.summary.ranking_table(_LISTED)
+    largest, changed = dossier.summary.largest(_LISTED), _by_source(dossier.inputs(reported=False))
+    reasons = [dossier.reason_for(each, each.peak, 2) for each in largest]
+    explained = [(*row, reason) for row, reason in zip(ranking.rows, reasons, strict=True)]
+    ranking = replace(ranking, columns=(*ranking.columns, "reason"), rows=explained)
     words = section("report", lang) | {name: term("heading", name, lang) for name in _HEADINGS}
     data = {
         "words": words,
@@ -72,24 +68,10 @@ def content(dossier: Dossier) -> bytes:
         lang=lang,
         words=words,
         answer=[*dossier.answer(), dossier.findings_sentence(), *left_out],
-        totals=display(dossier.totals_table(_LISTED)) if len(dossier.totals) > 1 else None,
-        ranking=display(
-            replace(
-                ranking,
-                rows=[
-                    (*row, dossier.reason_for(m, m.peak, 2))
-                    for row, m in zip(ranking.rows, dossier.movements, strict=False)
-                ],
-                columns=(*ranking.columns, "reason"),
-            )
-        )
-        if ranking
-        else None,
+        totals=display(totals) if len(totals) > 1 else None,
+        ranking=display(ranking) if ranking else None,
         ranked=ranking.notes[0],
-        links=[
-            {"source": m.source, "series": _name(m), "year": m.peak.year}
-            for m in dossier.movements[:_LISTED]
-        ],
+        links=[_link(dossier, each) for each in largest],
         sections=[
             _section(dossier, each, changed.get(each.source), findings.get(each.source))
             for each in sections
@@ -120,6 +102,13 @@ _HEADINGS = (
 
 def _name(movement: Movement) -> str:
     return visible(f"{movement.title} ({movement.unit})")
+
+
+def _link(dossier: Dossier, leaf: Movement) -> dict[str, str]:
+    """To the series that a leaf is, or is the rest of."""
+    key = dossier.comparison.plan.key_of(head_of(leaf.row))
+    series = [_name(each) for each in dossier.movements if each.row.key == key]
+    return {"source": key[0], "series": "".join(series), "year": leaf.peak.year}
 
 
 def _causes(movement: Movement) -> set[str]:

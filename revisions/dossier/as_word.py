@@ -19,7 +19,7 @@ def content(dossier: Dossier) -> bytes:
     document.heading(say("report.answer", lang), 1)
     for sentence in dossier.answer():
         document.paragraph(sentence)
-    for table in (dossier.totals_table(_LISTED), dossier.ranking_table(_LISTED)):
+    for table in (dossier.summary.totals_table(_LISTED), dossier.summary.ranking_table(_LISTED)):
         if table:
             document.table(display(table, decimals=1))
             document.notes(table.notes)

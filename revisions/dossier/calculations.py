@@ -1,7 +1,7 @@
 """The calculation behind each figure of a page, as numbers into one list of texts."""
 
 from revisions.accounts.selection import View
-from revisions.attribution.tracing import Step, Tracer
+from revisions.attribution.working import Line, Working
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
 from revisions.questions.explain import citations, tree
@@ -16,8 +16,9 @@ class Calculations:
 
     def __init__(self, dossier: Dossier) -> None:
         self._lang, self._room = dossier.lang, _MOST_STEPS
-        self._tracers = [
-            Tracer(dossier.history, side, None, dossier.lang) for side in dossier.sides
+        self._view = View(where=dossier.view.where)
+        self._workings = [
+            Working(dossier.history, side, None, dossier.lang) for side in dossier.sides
         ]
         self._numbers: dict[str, int] = {}
 
@@ -30,28 +31,31 @@ class Calculations:
     def behind(self, movement: Movement, year: str, moved: bool) -> list[Shown | int]:
         """For each side: the rows of its tree and its citations, or 0 where that is left out."""
         found: list[Shown | int] = []
-        for tracer, terms in zip(self._tracers, movement.terms, strict=True):
-            series = [term.series for term in terms if year in term.cells and year in tracer.years]
+        for working, terms in zip(self._workings, movement.row.terms, strict=True):
+            series = [
+                term.series for term in terms if year in term.cells and year in working.side.years
+            ]
             if not series:
                 found.append(([], []))
-            elif not series[0].computed:
-                steps = [tracer.reported(each, year) for each in series[:20]]
+            elif not any(each.computed for each in series):
+                steps = [working.reported(each, year) for each in series[:20]]
                 found.append(self._brief(steps) if moved and len(steps) == len(series) else 0)
-            elif self._room > 0:
-                steps = tracer.steps(series[0].source, year, View(), _STEPS_EACH)
+            elif self._room > 0 and len({each.source for each in series}) == 1:
+                steps = working.lines(series[0].source, year, self._view, _STEPS_EACH)
                 self._room -= len(steps)
                 found.append(self._shown(steps) if len(steps) < _STEPS_EACH else 0)
             else:
                 found.append(0)
         return found
 
-    def _shown(self, steps: list[Step]) -> Shown:
+    def _shown(self, steps: list[Line]) -> Shown:
+        steps = [each for each in steps if self._view.admits(dict(each.labels))]
         rows = display(tree(steps, self._lang)).rows
         return [list(map(self._number, row)) for row in rows], list(
             map(self._number, citations(steps, self._lang))
         )
 
-    def _brief(self, steps: list[Step]) -> Shown:
+    def _brief(self, steps: list[Line]) -> Shown:
         """A reported figure has no calculation, only its place in a file."""
         rows = [[self._number(text) for text in step.place.rpartition(", ")[::2]] for step in steps]
         return rows, list(map(self._number, citations(steps, self._lang)))

@@ -1,19 +1,19 @@
 """A row of the comparison through all its years, with all that a report says of each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from methods.totals import Term
+from methods.rounding import beyond_15_digits
 from methods.values import ZERO, Value, amount
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.impact import Totals
+from revisions.accounts.comparison import Comparison, Move, Row
+from revisions.accounts.impact import Impact, percent_of
 from revisions.accounts.rows import reconstructed
-from revisions.attribution.causes import CAUSES, Attribution
+from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.mixing import Shares
-from revisions.questions.diff import percent_of
+from revisions.questions.diff_rows import impacts_of
 from revisions.wording.figures import DECIMALS, fixed, places_apart
 
 
@@ -67,8 +67,7 @@ class Movement:
     """
 
     labels: Mapping[str, str]
-    unit: str
-    terms: list[list[Term]]
+    row: Row
     figures: list[Figure]
     moved: list[Figure]
     title: str
@@ -76,6 +75,10 @@ class Movement:
     @property
     def source(self) -> str:
         return self.labels.get("source", "")
+
+    @property
+    def unit(self) -> str:
+        return self.row.key[-1]
 
     @cached_property
     def peak(self) -> Figure:
@@ -96,54 +99,78 @@ class Movement:
         return common if len(common) <= most else [each for each in common if each.year in years]
 
 
-def movements(comparison: Comparison, totals: Totals) -> list[Movement]:
-    attribution, found = Attribution(comparison), []
-    unsaid = {"source", *shared_labels(comparison)}
-    for row in comparison.rows():
-        shares, whole = attribution.of_row(row), totals.for_row(row.key)
-        figures = [
-            Figure(
-                *move[:4],
-                percent_of(move.difference, move.previous),
-                percent_of(move.difference, whole.get(move.year)),
-                move.status,
-                (reconstructed(row.terms[0], move.year), reconstructed(row.terms[1], move.year)),
-                shares.get(move.year, {}),
-            )
-            for move in comparison.every_year(row.terms)
-        ]
-        moved = {move.year for move in row.moves}
-        labels = dict(zip(comparison.grouping.columns, row.key, strict=False))
-        title = ", ".join(label for name, label in labels.items() if label and name not in unsaid)
-        recalculated = [each for each in figures if each.year in moved]
-        found.append(Movement(labels, row.key[-1], row.terms, figures, recalculated, title))
-    return found
+class Movements:
+    """Makes them of the rows of one comparison."""
+
+    def __init__(self, comparison: Comparison, without: Sequence[str]) -> None:
+        self.comparison, self._causes = comparison, Causes(comparison)
+        self.impact = Impact(comparison.sides, comparison.columns, without)
+        self.shared = _shared_labels(comparison)
+
+    def through_all_years(self, row: Row) -> Movement:
+        every = row._replace(moves=self.comparison.every_year(row.terms))
+        moved = {move.year: move for move in row.moves}
+        every = every._replace(moves=[moved.get(move.year, _quiet(move)) for move in every.moves])
+        figures = _figures(
+            every, self._causes.of_row(row), impacts_of(every, self.comparison, self.impact)
+        )
+        return self._movement(self.comparison.columns, row, figures)
+
+    def in_one_year(self, row: Row, move: Move) -> Movement:
+        row = row._replace(moves=[move])
+        impacts = impacts_of(row, self.comparison, self.impact)
+        return self._movement(
+            self.comparison.columns, row, _figures(row, self._causes.of_row(row), impacts)
+        )
+
+    def of_total(self, columns: Sequence[str], row: Row) -> Movement:
+        """In the latest year that both sides have a figure for."""
+        changed = [move for move in row.moves if move.status == "changed"]
+        row = row._replace(moves=(changed or row.moves)[-1:])
+        return self._movement(columns, row, _figures(row, self._causes.of_row(row), {}))
+
+    def _movement(self, columns: Sequence[str], row: Row, figures: list[Figure]) -> Movement:
+        labels, unsaid = (
+            dict(zip(columns, row.key, strict=False)),
+            {"source", "scope", *self.shared},
+        )
+        title = ", ".join(
+            labels[name]
+            for name in sorted(labels, key=lambda n: n != "gas")
+            if labels[name] and name not in unsaid
+        )
+        years = {move.year for move in row.moves}
+        return Movement(
+            labels, row, figures, [each for each in figures if each.year in years], title
+        )
 
 
-def shared_labels(comparison: Comparison) -> dict[str, str]:
+def _quiet(move: Move) -> Move:
+    """For people, a difference beyond a spreadsheet's digits is none."""
+    if move.difference is None or not beyond_15_digits(move.previous, move.latest):
+        return move
+    return move._replace(previous=move.latest, difference=ZERO, status="unchanged")
+
+
+def _figures(
+    row: Row, shares: Mapping[str, Shares], impacts: Mapping[str, Decimal | None]
+) -> list[Figure]:
+    old, new = ([term for term in terms if term.series.reconstructed] for terms in row.terms)
+    return [
+        Figure(
+            *move[:4],
+            percent_of(move.difference, move.previous),
+            impacts.get(move.year),
+            move.status,
+            (reconstructed(old, move.year), reconstructed(new, move.year)),
+            shares.get(move.year, {}),
+        )
+        for move in row.moves
+    ]
+
+
+def _shared_labels(comparison: Comparison) -> dict[str, str]:
     """The labels that every row has, such as the one party of a national inventory."""
-    grouping = comparison.grouping
-    columns = zip(grouping.columns, zip(*grouping.rows, strict=True), strict=False)
-    return {
-        name: own[0]
-        for name, own in columns
-        if name not in ("source", "gas") and len(set(own)) == 1
-    }
-
-
-def by_size(found: list[Movement]) -> bool:
-    """Whether differences can be ranked as they are. Those of several gases cannot."""
-    kinds = {(each.unit, "" if "CO2 eq" in each.unit else each.labels["gas"]) for each in found}
-    return len(kinds) < 2
-
-
-def ranked(found: list[Movement], *, latest: bool = False) -> list[Movement]:
-    """Largest first, in the year of each one's peak or else in the latest that moved."""
-    comparable = by_size(found)
-
-    def sizes(movement: Movement) -> list[Decimal]:
-        figure = movement.moved[-1] if latest else movement.peak
-        own = [figure.difference] if comparable else [figure.impact, figure.percent]
-        return [-abs(each or ZERO) for each in own]
-
-    return sorted(found, key=sizes)
+    columns = zip(comparison.columns, zip(*comparison.terms, strict=True), strict=False)
+    shared = {name: own[0] for name, own in columns if len(set(own)) == 1}
+    return {name: label for name, label in shared.items() if name not in ("source", "gas")}

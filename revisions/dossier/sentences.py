@@ -34,16 +34,10 @@ def _causes(figure: Figure, unit: str, lang: str) -> list[str]:
     return [say("report.shares", lang, shares=joined(shares, lang))] if shares else []
 
 
-def total_sentence(total: Movement, lang: str) -> str:
-    figure = total.moved[-1]
-    opening = say(
-        "report.total",
-        lang,
-        what=total.title,
-        year=figure.year,
-        **_change(figure, total.unit, lang),
-    )
-    return paragraph([opening, *_causes(figure, total.unit, lang)])
+def headline(template: str, what: str, movement: Movement, lang: str) -> str:
+    figure, unit = movement.peak, movement.unit
+    opening = say(template, lang, what=what, year=figure.year, **_change(figure, unit, lang))
+    return paragraph([opening, *_causes(figure, unit, lang)])
 
 
 def source_sentence(name: str, found: Sequence[Movement], reasons: str, lang: str) -> str:

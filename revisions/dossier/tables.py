@@ -2,43 +2,41 @@
 
 from methods.gases import is_greenhouse
 from methods.values import ZERO
+from revisions.accounts.impact import Impact
+from revisions.accounts.rows import in_order
 from revisions.attribution.causes import CAUSES
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
-from revisions.questions.diff import percent_of
+from revisions.questions.diff_rows import impacts_of
 from revisions.wording.footnotes import basis_of
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import joined, say
 
-_LAND_USE = "4"
 _MOST_REASONS = 20
 
 
 def table8(dossier: Dossier) -> Table:
     """The recalculations under the headings of CRT Table 8."""
-    lang, tree, grouping = dossier.lang, dossier.sides[1].tree, dossier.comparison.grouping
-    has_land = tree.find(_LAND_USE) and any(
+    lang, tree, comparison = dossier.lang, dossier.sides[1].tree, dossier.comparison
+    has_land = tree.find(tree.land) and any(
         is_greenhouse(each.labels["gas"]) for each in dossier.movements
     )
-    without = dossier.without or ((_LAND_USE,) if has_land else ())
+    without = dossier.without or ((tree.land,) if has_land else ())
     what = joined(list(dossier.without), lang) or "LULUCF"
-    totals = (
-        {say("table8.without", lang, what=what): dossier.totals_of(dossier.comparison, without)}
-        if without
-        else {}
-    )
-    totals[say("table8.with" if without else "table8.impact", lang, what=what)] = dossier.totals_of(
-        dossier.comparison, ()
-    )
+    scopes = {"table8.without": without, "table8.with": ()} if without else {"table8.impact": ()}
+    totals = {
+        say(heading, lang, what=what): Impact(comparison.sides, comparison.columns, left_out)
+        for heading, left_out in scopes.items()
+    }
     rows: list[tuple[Cell, ...]] = []
     for each in _in_order(dossier):
         source, *labels = each.labels.values()
-        wholes = [own.for_row((source, *labels, each.unit)) for own in totals.values()]
+        impacts = [impacts_of(each.row, comparison, impact) for impact in totals.values()]
         head = (source, tree.category(source).code, dossier.source_name(source), *labels)
         rows += [
             (
                 *(*head, int(f.year), f.previous, f.latest, f.difference, f.percent),
-                *(percent_of(f.difference, whole.get(f.year)) for whole in wholes),
+                *(by_year[f.year] for by_year in impacts),
                 *(each.unit, basis_of(any(f.marks)), dossier.reason_for(each, f, _MOST_REASONS)),
             )
             for f in each.moved
@@ -50,7 +48,7 @@ def table8(dossier: Dossier) -> Table:
         "source",
         "category",
         "name",
-        *grouping.columns[1:],
+        *comparison.columns[1:],
         "year",
         *figures,
         *totals,
@@ -75,12 +73,12 @@ def causes_table(dossier: Dossier) -> Table:
         if f.difference is not None
     ]
     return Table(
-        (*dossier.comparison.grouping.columns, "year", "difference", *CAUSES, "unit", "basis"),
+        (*dossier.comparison.columns, "year", "difference", *CAUSES, "unit", "basis"),
         rows,
         lang=dossier.lang,
     )
 
 
 def _in_order(dossier: Dossier) -> list[Movement]:
-    by_key = {(*each.labels.values(), each.unit): each for each in dossier.movements}
-    return [by_key[key] for key in dossier.comparison.grouping.ordered(list(by_key))]
+    by_key = {each.row.key: each for each in dossier.movements}
+    return [by_key[key] for key in in_order(by_key)]

@@ -1,4 +1,4 @@
-"""The last change behind each input value."""
+"""The change behind each input value."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -6,14 +6,18 @@ from dataclasses import replace
 from ledger import Ledger, focus
 from ledger.book import history_of
 from ledger.inventory import Inventory
-from ledger.provenance import REPORTED, Origin, Provenance
+from ledger.provenance import REPORTED, Origin
 from methods.definitions import Quantity, Row, labels_of
 from methods.dependencies import definition, subjects, upstream
 from methods.formulas import Subject
-from methods.periods import bounds, named_years, period_for
-from methods.problems import quoted, refuse, suggest
+from methods.periods import Years, bounds, named_years, period_for
+from methods.problems import Refusal, quoted, refuse, suggest
+from methods.series import Pairs
 from methods.values import exact, value_of
 from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
+from revisions.attribution.authors import Authors
+from revisions.attribution.lineage import Lineage, Reads
+from revisions.attribution.reach import admitted
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.origins import legend, origin_cells
 from revisions.wording.settings import label_text, period_cell, setting_text
@@ -21,20 +25,8 @@ from revisions.wording.table import Cell, Table
 from revisions.wording.words import say
 
 COLUMNS = (
-    "source",
-    "quantity",
-    "labels",
-    "year",
-    "value",
-    "unit",
-    "basis",
-    "submission",
-    "change",
-    "author",
-    "time",
-    "reason",
-    "references",
-    "place",
+    *("source", "quantity", "labels", "year", "value", "unit", "basis"),
+    *("submission", "change", "author", "time", "reason", "references", "place"),
 )
 
 
@@ -50,34 +42,24 @@ def blame(
     as_of: str | int | None = None,
     lang: str = "en",
 ) -> Table:
-    """Who last set each equation, rule and value of a submission, when and why."""
+    """Whose each equation, rule and value of a submission is, and when and why they set it."""
     view, quantities = view_of(source, year, where, lang=lang), names(quantity)
-    asked = (*view.sources, *quantities)
     whole = history_of(ledger, caches=False)
-    history = focus.for_reading(whole, submission, asked, as_of)
+    history = focus.for_reading(whole, submission, (*view.sources, *quantities), as_of)
     side = history.inventory(submission, as_of)
     if not ({*view.sources} <= {*side.source_ids} and {*quantities} <= {*side.state.quantities}):
         history, side = whole, whole.inventory(submission, as_of)
-    blamer = _Blamer(
-        side,
-        Provenance(history, history.lineage(submission, history.change_at(submission, as_of))),
-        view,
-    )
     chosen = chosen_sources([side], view.sources)
     for name in set(quantities) - side.state.quantities.keys():
-        raise refuse(
-            f"quantity {quoted(name)}",
-            "there is none of that name",
-            suggest(name, side.state.quantities),
-        )
+        remedy = suggest(name, side.state.quantities)
+        raise refuse(f"quantity {quoted(name)}", "there is none of that name", remedy)
     wanted = upstream(side.state, as_sources(chosen)) if chosen else subjects(side.state)
-    wanted = [
-        each
-        for each in wanted
-        if not quantities or (each.kind == "quantity" and each.name in quantities)
-    ]
+    if quantities:
+        wanted = [each for each in wanted if each.kind == "quantity" and each.name in quantities]
+    authors = Authors(history, submission, history.change_at(submission, as_of))
+    blamer = _Blamer(side, authors, view, chosen, is_of_figures=bool(chosen) or not quantities)
     rows = [row for subject in wanted for row in blamer.of_subject(subject)]
-    rows += () if quantities else blamer.of_reported(chosen)
+    rows += () if quantities else blamer.of_reported()
     table = Table(COLUMNS, rows, say("title.blame", lang, name=submission), lang=lang)
     notes = [*legend(blamer.origins, lang), *reconstruction_notes([side], wanted, lang)]
     return replace(
@@ -86,64 +68,92 @@ def blame(
 
 
 class _Blamer:
-    def __init__(self, side: Inventory, provenance: Provenance, view: View) -> None:
-        self._side, self._provenance, self._view = side, provenance, view
+    """The inputs of a figure are the values that it is calculated from, of whatever year."""
+
+    def __init__(
+        self,
+        side: Inventory,
+        authors: Authors,
+        view: View,
+        chosen: set[str] | None,
+        *,
+        is_of_figures: bool,
+    ) -> None:
+        self._side, self._authors, self._view, self._chosen = side, authors, view, chosen
         self.origins: list[Origin] = []
-        closed = [p for p in view.periods.split(",") if p]
-        self._years = (
-            named_years(closed)
-            if all(p[0].isdecimal() and p[-1].isdecimal() for p in closed)
-            else view.within(side.years)
+        periods = [each for each in view.periods.split(",") if each]
+        is_closed = all(each[0].isdecimal() and each[-1].isdecimal() for each in periods)
+        self._years = named_years(periods) if periods and is_closed else view.within(side.years)
+        self._reads = self._read() if is_of_figures and (chosen or periods) else None
+
+    def _read(self) -> Reads | None:
+        lineage, sources = Lineage(self._side), self._side.state.sources
+        wanted = as_sources(
+            name for name in sources if self._chosen is None or name in self._chosen
         )
+        try:
+            return lineage.reads(
+                s for each in wanted for s in admitted(lineage, each, self._years, self._view)
+            )
+        except Refusal:  # A draft that cannot be computed still has inputs.
+            return None
 
-    def _periods(self, row: Row) -> list[str]:
-        """The periods that hold in the years asked for."""
-        held = {period_for(row, year) for year in self._years} if self._view.periods else set(row)
-        return sorted(filter(None, held), key=bounds)
+    def _periods(self, subject: Subject, labels: Pairs, row: Row) -> list[str]:
+        """The periods that hold in the years asked for, or in those that the figures read."""
+        read = (
+            self._reads.get(subject, {}).get(tuple(sorted(labels)), set()) if self._reads else set()
+        )
+        is_narrowed = self._reads is not None and self._chosen is not None
+        if not self._view.periods:
+            return sorted(row, key=bounds) if read or not is_narrowed else []
+        years = read if is_narrowed else read.union(self._years)
+        return sorted(filter(None, {period_for(row, year) for year in years}), key=bounds)
 
-    def _cell(self, name: str, key: str, period: str, reference: str = "") -> tuple[Cell, ...]:
-        origin = self._provenance.of_cell(name, key, period)
+    def _cited(self, origin: Origin | None, reference: str, place: str) -> tuple[Cell, ...]:
         assert origin
         self.origins.append(origin)
-        place = self._provenance.place(origin, name, key, period)
         return (origin.change.submission, *origin_cells(origin, self._view.lang, reference), place)
+
+    def _value(
+        self, name: str, key: str, row: Row, period: str, reference: str = ""
+    ) -> tuple[Cell, ...]:
+        origin, place = self._authors.of_value(name, key, row, period)
+        return self._cited(origin, reference, place)
 
     def of_subject(self, subject: Subject) -> Iterator[tuple[Cell, ...]]:
         found = definition(self._side.state, subject)
         if found is None:
             return
         named = (subject.name, "") if subject.kind == "source" else ("", subject.name)
+        basis = found.basis if isinstance(found, Quantity) else "published"
+        years: Years = self._years if self._view.periods else ()
         for field, value in found.model_dump(include={"method", "formula", "fill"}).items():
-            if value and (origin := self._provenance.of_field(subject, field)):
-                self.origins.append(origin)
-                cells = origin_cells(origin, self._view.lang, found.reference)
-                basis = getattr(found, "basis", "published")
-                yield (
-                    *named,
-                    "",
-                    "all",
-                    setting_text(value),
-                    found.unit,
-                    basis,
-                    origin.change.submission,
-                    *cells,
-                    "",
-                )
+            if value and (
+                origin := self._authors.of_field(subject, field, years * (field != "fill"))
+            ):
+                figures: tuple[Cell, ...] = ("", "all", setting_text(value), found.unit, basis)
+                yield (*named, *figures, *self._cited(origin, found.reference, ""))
         if not isinstance(found, Quantity):
             return
         for key, row in self._side.state.cells[subject.name].items():
             labels = tuple(zip(found.dimensions, labels_of(key), strict=True))
-            for period in self._periods(row) if self._view.admits(dict(labels)) else ():
-                value = row[period] if found.gives else value_of(row[period])
-                figures = (label_text(labels), period_cell(period), value, found.unit, found.basis)
-                yield (*named, *figures, *self._cell(subject.name, key, period, found.reference))
-
-    def of_reported(self, chosen: set[str] | None) -> Iterator[tuple[Cell, ...]]:
-        for series in self._side.reported_in(chosen) if chosen else self._side.reported:
-            labels, key = (("gas", series.gas), *series.labels), series.key
-            for year in (
-                self._view.within(sorted(series.cells)) if self._view.admits(dict(labels)) else ()
+            for period in (
+                self._periods(subject, labels, row) if self._view.admits(dict(labels)) else ()
             ):
+                value = row[period] if found.gives else value_of(row[period])
+                figures = (label_text(labels), period_cell(period), value, found.unit, basis)
+                yield (
+                    *named,
+                    *figures,
+                    *self._value(subject.name, key, row, period, found.reference),
+                )
+
+    def of_reported(self) -> Iterator[tuple[Cell, ...]]:
+        side = self._side
+        for series in side.reported_in(self._chosen) if self._chosen else side.reported:
+            labels, key = (("gas", series.gas), *series.labels), series.key
+            row = side.state.reported[key]
+            for year in self._view.within(sorted(row)) if self._view.admits(dict(labels)) else ():
                 figures = (
                     label_text(labels),
                     int(year),
@@ -151,4 +161,4 @@ class _Blamer:
                     series.unit,
                     "published",
                 )
-                yield (series.source, "", *figures, *self._cell(REPORTED, key, year))
+                yield (series.source, "", *figures, *self._value(REPORTED, key, row, year))

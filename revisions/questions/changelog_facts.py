@@ -1,12 +1,13 @@
-"""Edits in a few sentences, however many cells they touch."""
+"""Changed values in a few sentences, however many cells they touch."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from methods.gases import ALL_GASES
 from methods.periods import Years, spans
-from revisions.attribution.changed_inputs import Edit
+from revisions.attribution.changed_inputs import ChangedValue
 from revisions.wording.figures import brief, places_apart, with_unit
 from revisions.wording.words import joined, say
 
@@ -22,8 +23,9 @@ class Effect(NamedTuple):
     reconstructed: bool
 
 
-def effect_text(effects: Sequence[Effect], lang: str) -> str:
-    """The largest effect on each of the gases that moved most often."""
+def effect_text(effects: Sequence[Effect], lang: str, template: str) -> str:
+    """The largest effect on all gases together, or else on each of those that moved most often."""
+    effects = [each for each in effects if each.gas == ALL_GASES] or effects
     by_gas: dict[tuple[str, str], list[Effect]] = defaultdict(list)
     for effect in effects:
         if effect.size:
@@ -35,7 +37,7 @@ def effect_text(effects: Sequence[Effect], lang: str) -> str:
         sizes.append(
             say("log.size", lang, size=size, where=", ".join(filter(None, (top.year, *top.labels))))
         )
-    return say("log.effect", lang, sizes=joined(sizes, lang, _LISTED)) if sizes else ""
+    return say(template, lang, sizes=joined(sizes, lang, _LISTED)) if sizes else ""
 
 
 def equation_fact(old: Mapping[str, str], new: Mapping[str, str], lang: str) -> str:
@@ -50,37 +52,40 @@ def equation_fact(old: Mapping[str, str], new: Mapping[str, str], lang: str) -> 
     return say("log.equation", lang, previous=text(old), latest=text(new))
 
 
-def value_facts(edits: Mapping[str, list[Edit]], years: Years, lang: str) -> list[str]:
-    names = list(edits)
-    facts = [fact for name in names[:_LISTED] for fact in _facts(name, edits[name], years, lang)]
+def value_facts(values: Mapping[str, list[ChangedValue]], years: Years, lang: str) -> list[str]:
+    names = list(values)
+    facts = [fact for name in names[:_LISTED] for fact in _facts(name, values[name], years, lang)]
     return facts + (
         [say("log.others", lang, names=joined(names[_LISTED:], lang))] if names[_LISTED:] else []
     )
 
 
-def _where(edit: Edit, years: Years) -> str:
+def _where(value: ChangedValue, years: Years) -> str:
     return ", ".join(
         [
-            *(label for _, label in edit.labels),
-            *([spans(edit.years)] if edit.years != years else []),
+            *(label for _, label in value.labels),
+            *([spans(value.years)] if value.years != years else []),
         ]
     )
 
 
-def _pair(edit: Edit) -> dict[str, str]:
-    places = places_apart(edit.previous, edit.latest)
+def _pair(value: ChangedValue) -> dict[str, str]:
+    places = places_apart(value.previous, value.latest)
     return {
-        "previous": with_unit(edit.previous, edit.previous_unit, places),
-        "latest": with_unit(edit.latest, edit.latest_unit, places),
+        "previous": with_unit(value.previous, value.previous_unit, places),
+        "latest": with_unit(value.latest, value.latest_unit, places),
     }
 
 
-def _facts(name: str, edits: list[Edit], years: Years, lang: str) -> Iterator[str]:
-    changed = [edit for edit in edits if edit.status == "changed"]
+def _facts(name: str, values: list[ChangedValue], years: Years, lang: str) -> Iterator[str]:
+    if totals := [value._replace(is_total=False) for value in values if value.is_total]:
+        yield from _facts(say("log.in_all", lang, name=name), totals, years, lang)
+        values = [value for value in values if not value.is_total]
+    changed = [value for value in values if value.status == "changed"]
     if len(changed) > _LISTED:
         top, cells = (
-            max(changed, key=lambda edit: edit.size),
-            [year for edit in changed for year in edit.years],
+            max(changed, key=lambda value: value.size),
+            [year for value in changed for year in value.years],
         )
         where = _where(top, ())
         yield say(
@@ -92,24 +97,24 @@ def _facts(name: str, edits: list[Edit], years: Years, lang: str) -> Iterator[st
             where=where,
             **_pair(top),
         )
-    for edit in changed if len(changed) <= _LISTED else ():
+    for value in changed if len(changed) <= _LISTED else ():
         yield say(
             "log.changed",
             lang,
-            name=f"{name} ({where})" if (where := _where(edit, years)) else name,
-            **_pair(edit),
+            name=f"{name} ({where})" if (where := _where(value, years)) else name,
+            **_pair(value),
         )
     for status, key, side in (
         ("added", "log.gained", "latest"),
         ("removed", "log.lost", "previous"),
     ):
-        own = [edit for edit in edits if edit.status == status]
+        own = [value for value in values if value.status == status]
         if len(own) > 2 * _LISTED:
-            count = say("log.values", lang, count=f"{sum(len(edit.years) for edit in own):,}")
+            count = say("log.values", lang, count=f"{sum(len(value.years) for value in own):,}")
             series = list(
-                dict.fromkeys(" ".join(label for _, label in edit.labels) for edit in own)
+                dict.fromkeys(" ".join(label for _, label in value.labels) for value in own)
             )
-            covered = spans(year for edit in own for year in edit.years)
+            covered = spans(year for value in own for year in value.years)
             yield say(key, lang, name=name, what=f"{count} ({joined(series, lang, 5) or covered})")
         elif own:
             yield say(

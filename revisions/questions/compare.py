@@ -30,7 +30,7 @@ def compare(
     """The recalculation table of two files; `report` also writes their dossier.
 
     Further arguments are those of `diff`. Each submission holds its file and nothing else,
-    so a party or a gas that the later file dropped shows as removed.
+    so a gas that the later file dropped shows as removed.
     """
     options = options or ImportOptions()
     ledger, notes = Ledger.create(MEMORY, author="emledger compare"), list[str]()

@@ -1,22 +1,25 @@
 """The list of changed inputs: equations, definitions and values."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ledger.history import History
-from ledger.inventory import Inventory
 from ledger.provenance import Origin
 from methods.categories import natural
-from methods.definitions import Quantity, Source, key_of
-from methods.dependencies import definition, subjects, upstream
+from methods.definitions import Quantity, Source
+from methods.dependencies import subjects, upstream
 from methods.formulas import Subject, parse_formula
 from methods.periods import spans
-from revisions.accounts.renames import common_names
-from revisions.accounts.selection import View, chosen_sources
-from revisions.attribution.changed_inputs import Edit, reported_edits, value_edits
+from revisions.accounts.comparison import Comparison
+from revisions.attribution.changed_inputs import ChangedValue, changed_reported, changed_values
+from revisions.attribution.edits import Edit, FieldEdit, SettingEdit, WholeEdit
+from revisions.attribution.lineage import Lineage, Reads, node_for
 from revisions.attribution.mixing import aspect_of
-from revisions.attribution.reasons import Between
+from revisions.attribution.reach import is_read, merged
+from revisions.attribution.reasons import Reasons, in_turn
 from revisions.wording.figures import DECIMALS, places_apart, with_unit
 from revisions.wording.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
 from revisions.wording.origins import numbers_of, reason_text
@@ -31,9 +34,10 @@ COLUMNS = (
 _MOST_REASONS = 30
 # These are in the log, and are no change of input.
 _CITATION = {"reference", "note", "basis", "rounded", "shares"}
+Line = tuple[Cell, ...]
 
 
-def definition_edits(
+def changed_fields(
     old: Source | Quantity | None, new: Source | Quantity | None
 ) -> Iterator[tuple[str, Any, Any]]:
     """Each field that differs. A formula that is only spaced differently does not."""
@@ -58,52 +62,16 @@ def definition_edits(
         yield name, before.get(name), after.get(name)
 
 
-def inputs_table(history: History, previous: Inventory, latest: Inventory, view: View) -> Table:
-    sides, lang = (previous, latest), view.lang
-    years = view.within(year for year in latest.years if year in previous.years)
-    names, chosen = common_names(sides), chosen_sources(sides, view.sources)
-    between = Between(history, previous, latest, years, view)
-    users: dict[Subject, dict[str, None]] = {}
-    for side, own in zip(sides, names, strict=True):
-        for source in (each for each in side.state.sources if chosen is None or each in chosen):
-            for subject in upstream(side.state, [Subject("source", source)]):
-                users.setdefault(subject, {})[own.get(source, source)] = None
-    rows: list[tuple[Cell, ...]] = []
-    marked = []
-    for subject in users | (
-        {} if chosen else {each: {} for side in sides for each in subjects(side.state)}
-    ):
-        own_rows = list(_subject_rows(sides, names, subject, view, between))
-        user = subject.name if subject.kind == "source" else ", ".join(users.get(subject, ()))
-        rows += [(user, *row) for row in own_rows]
-        marked += [subject] if any("reconstructed" in row for row in own_rows) else []
-    edits = reported_edits(previous, latest, names, years, chosen)
-    for source in sorted(
-        (each for each in edits if edits[each] and (chosen is None or each in chosen)), key=natural
-    ):
-        for edit in (each for each in edits[source] if view.admits(dict(each.labels))):
-            why = _why(between.of_reported(source, edit.labels, edit.years), lang)
-            rows.append((source, "", "reported", *_value_cells(edit), "published", *why))
-    if previous.state.gwp != latest.state.gwp:
-        origins = between.of_cause("", "gwp")
-        rows.append(
-            (
-                "",
-                "",
-                "gwp",
-                "gwp",
-                "",
-                "",
-                previous.state.gwp or None,
-                "",
-                latest.state.gwp or None,
-                "",
-                "changed",
-                "published",
-                *_why(origins, lang),
-            )
-        )
-    title = say("title.inputs", lang, previous=previous.name, latest=latest.name)
+def inputs_table(history: History, comparison: Comparison, *, reported: bool = True) -> Table:
+    lang, sides = comparison.view.lang, comparison.sides.inventories
+    listing = _Listing(Reasons(history, comparison))
+    rows, marked = list[Line](), []
+    for subject in listing.subjects():
+        own = list(listing.of_subject(subject))
+        rows += own
+        marked += [subject] if any("reconstructed" in row for row in own) else []
+    rows += [*(listing.of_reported() if reported else ()), *listing.of_gwp()]
+    title = say("title.inputs", lang, previous=sides[0].name, latest=sides[1].name)
     table = Table(COLUMNS, rows, title, reconstruction_notes(sides, marked, lang), lang=lang)
     reasons = dict.fromkeys(
         (row["quantity"] or row["source"], row["changes"], row["reason"]) for row in table
@@ -116,16 +84,15 @@ def inputs_table(history: History, previous: Inventory, latest: Inventory, view:
 
 def side_by_side(table: Table) -> Table:
     """Changed inputs for people: old beside new, each with its unit."""
-    rows: list[tuple[Cell, ...]] = []
+    rows: list[Line] = []
     for row in table:
         places = places_apart(row["previous"], row["latest"], DECIMALS + 1)
-        what = (
-            row["labels"] if row["item"] == "value" else term("item", str(row["item"]), table.lang)
-        )
+        item = "" if row["item"] == "value" else term("item", str(row["item"]), table.lang)
         old, new = (
             with_unit(row[side], str(row[unit]), places)
             for side, unit in (("previous", "previous_unit"), ("latest", "unit"))
         )
+        what = ", ".join(filter(None, (item, str(row["labels"]))))
         rows.append(
             (
                 row["quantity"] or row["source"],
@@ -137,77 +104,166 @@ def side_by_side(table: Table) -> Table:
                 row["basis"],
             )
         )
-    return Table(
-        ("name", "item", "year", "previous", "latest", "changes", "basis"),
-        rows,
-        table.title,
-        lang=table.lang,
-    )
+    columns = ("name", "item", "year", "previous", "latest", "changes", "basis")
+    return Table(columns, rows, table.title, lang=table.lang)
 
 
-def _why(origins: list[Origin], lang: str) -> tuple[str, str]:
-    return numbers_of(origins), reason_text(origins, lang)
+class _Listing:
+    """Under a filter, an input is listed only as far as it decides the figures selected."""
 
+    def __init__(self, reasons: Reasons) -> None:
+        self._reasons, self._comparison = reasons, reasons.comparison
+        self._sides, self._view = self._comparison.sides.inventories, self._comparison.view
+        self._lineages = [Lineage(side) for side in self._sides]
 
-def _value_cells(edit: Edit) -> tuple[Cell, ...]:
-    return (
-        *("value", label_text(edit.labels), spans(edit.years)),
-        *(edit.previous, edit.previous_unit * (edit.previous is not None)),
-        *(edit.latest, edit.latest_unit * (edit.latest is not None), edit.status),
-    )
+    @cached_property
+    def _sources(self) -> list[str]:
+        found = {
+            e.source for own in self._comparison.sides.selected for e in own if e.series.computed
+        }
+        chosen, everything = self._comparison.sides.chosen, self._reasons.computed_sources()
+        if self._view.where:
+            return [name for name in everything if name in found]
+        return [name for name in everything if chosen is None or name in chosen]
 
+    @cached_property
+    def _readers(self) -> dict[Subject, dict[str, Reads]]:
+        """For each subject, the sources that rest on it, with all that they read."""
+        found: dict[Subject, dict[str, Reads]] = defaultdict(dict)
+        for source in self._sources:
+            reads = self._reasons.reach(source).merged()
+            found[Subject("source", source)][source] = reads
+            for side, name in zip(self._sides, self._reasons.ids(source), strict=True):
+                for subject in upstream(side.state, [Subject("source", name)])[1:] if name else ():
+                    found[subject][source] = reads
+        return found
 
-def _subject_rows(
-    sides: tuple[Inventory, Inventory],
-    names: list[dict[str, str]],
-    subject: Subject,
-    view: View,
-    between: Between,
-) -> Iterator[tuple[Cell, ...]]:
-    old, new = (definition(side.state, subject) for side in sides)
-    if subject.kind == "source":
-        if any(subject.name in own for own in names):
-            return
-        old, new = (
-            side.state.sources.get(
-                next((was for was, now in own.items() if now == subject.name), subject.name)
+    def subjects(self) -> list[Subject]:
+        if not self._view.narrows:
+            others = (each for side in self._sides for each in subjects(side.state))
+            return list(
+                dict.fromkeys([*self._readers, *(e for e in others if e.kind == "quantity")])
             )
-            for side, own in zip(sides, names, strict=True)
-        )
-    if any(isinstance(each, Quantity) and each.role == "printed" for each in (old, new)):
-        return
-    aspect = "method" if subject.kind == "source" else aspect_of(sides[bool(new)], subject)
-    cells: list[tuple[Cell, ...]] = []
-    for field, was, now in definition_edits(old, new):
-        before, after = setting_text(was), setting_text(now)
-        status = "added" if before is None else "removed" if after is None else "changed"
-        cells.append(
-            (
-                "equation" if field == "method" else field,
-                "",
-                "",
-                before,
-                "",
-                after,
-                "",
-                status,
-                "published",
-                *_why(between.of_field(subject, field), view.lang),
-            )
-        )
-    years = view.within(year for year in sides[1].years if year in sides[0].years)
-    if any(isinstance(each, Quantity) and not each.formula for each in (old, new)):
-        for edit in (
-            each for each in value_edits(*sides, subject, years) if view.admits(dict(each.labels))
+        return [
+            subject
+            for subject, readers in self._readers.items()
+            if subject.name in readers or any(subject in reads for reads in readers.values())
+        ]
+
+    def _why(
+        self, subjects: Iterable[Subject | None], wanted: Callable[..., bool]
+    ) -> tuple[str, str]:
+        origins: list[Origin] = [
+            origin
+            for subject in subjects
+            for origin, edit in self._reasons.edits_of(subject)
+            if wanted(edit)
+        ]
+        ordered = in_turn(dict.fromkeys(origins))
+        return numbers_of(ordered), reason_text(ordered, self._view.lang)
+
+    def of_subject(self, subject: Subject) -> Iterator[Line]:
+        old: Source | Quantity | None
+        new: Source | Quantity | None
+        if subject.kind == "source":
+            ids = zip(self._sides, self._reasons.ids(subject.name), strict=True)
+            old, new = (side.state.sources[name] if name else None for side, name in ids)
+            head: Line = (subject.name, "", "method")
+        else:
+            old, new = (side.state.quantities.get(subject.name) for side in self._sides)
+            if any(each and each.role == "printed" for each in (old, new)):
+                return
+            aspect = aspect_of(self._sides[bool(new)], subject)
+            head = (", ".join(self._readers.get(subject, ())), subject.name, aspect)
+        for field, was, now in changed_fields(old, new):
+            before, after = setting_text(was), setting_text(now)
+            status = "added" if before is None else "removed" if after is None else "changed"
+            why = self._why([subject], lambda e, own=field: _sets_field(e, own))
+            item = "equation" if field == "method" else field
+            yield (*head, item, "", "", before, "", after, "", status, "published", *why)
+        if any(isinstance(each, Quantity) and not each.formula for each in (old, new)):
+            yield from self._of_values(subject, head)
+
+    def _of_values(self, subject: Subject, head: Line) -> Iterator[Line]:
+        readers, compared = self._readers.get(subject, {}), set(self._comparison.years)
+        read = {
+            year
+            for reads in readers.values()
+            for own in reads.get(subject, {}).values()
+            for year in own
+        }
+        marks = [
+            subject.name in side.state.quantities and rests_on_reconstruction(side, subject)
+            for side in self._sides
+        ]
+        for value in changed_values(
+            self._sides[0], self._sides[1], subject.name, tuple(sorted(compared | read))
         ):
-            doubtful = (
-                own is not None and value is not None and rests_on_reconstruction(side, subject)
-                for side, own, value in zip(
-                    sides, (old, new), (edit.previous, edit.latest), strict=True
+            by_source = {
+                name: value.years_in(reads.get(subject, {})) for name, reads in readers.items()
+            }
+            years = set[str]().union(*by_source.values(), () if self._view.narrows else compared)
+            value = value._replace(years=tuple(year for year in value.years if year in years))
+            if value.years and self._view.admits(dict(value.labels)):
+                users = ", ".join(name for name, own in by_source.items() if own) or head[0]
+                is_marked = (marks[0] and value.previous is not None) or (
+                    marks[1] and value.latest is not None
                 )
-            )
-            own, given = new or old, dict(edit.labels)
-            key = key_of(tuple(given.get(name, "") for name in getattr(own, "dimensions", ())))
-            why = _why(between.of_values(subject.name, key, edit.years), view.lang)
-            cells.append((*_value_cells(edit), basis_of(any(doubtful)), *why))
-    yield from ((subject.name * (subject.kind == "quantity"), aspect, *row) for row in cells)
+                reads = self._reads(subject, value)
+                why = self._why(reads, lambda edit, own=reads: _moves_value(edit, own))
+                yield (users, *head[1:], *_value_cells(value), basis_of(is_marked), *why)
+
+    def _reads(self, subject: Subject, value: ChangedValue) -> Reads:
+        """What a value rests on: itself, the anchors of its fill rule, or its former formula."""
+        found = []
+        for lineage in self._lineages:
+            if subject.name in lineage.side.state.quantities:
+                horizon = (
+                    lineage.side.years
+                    if set(value.years) <= set(lineage.side.years)
+                    else value.years
+                )
+                found.append(
+                    lineage.reads(
+                        lineage.strands(node_for(subject), dict(value.labels), value.years, horizon)
+                    )
+                )
+        reads = merged(found)
+        reads[subject][value.labels].update(value.years)
+        return reads
+
+    def of_reported(self) -> Iterator[Line]:
+        changed = changed_reported(self._comparison)
+        for source in sorted(changed, key=natural):
+            for entry, value in changed[source]:
+                origins = self._reasons.of_reported(entry, value.years)
+                why = numbers_of(origins), reason_text(origins, self._view.lang)
+                yield (source, "", "reported", *_value_cells(value), "published", *why)
+
+    def of_gwp(self) -> Iterator[Line]:
+        old, new = (side.state.gwp or None for side in self._sides)
+        if old != new:
+            why = self._why([None], lambda e: isinstance(e, SettingEdit) and e.section == "gwp")
+            yield ("", "", "gwp", "gwp", "", "", old, "", new, "", "changed", "published", *why)
+
+
+def _sets_field(edit: Edit, field: str) -> bool:
+    if isinstance(edit, WholeEdit):
+        whole = (edit.before.definition, edit.after.definition)
+        old, new = (dict(each).get(field) if each else None for each in whole)
+        return (old or None) != (new or None)
+    return isinstance(edit, FieldEdit) and edit.field == field
+
+
+def _moves_value(edit: Edit, reads: Reads) -> bool:
+    if isinstance(edit, FieldEdit):
+        return edit.field in ("formula", "fill")
+    return is_read(edit, reads)
+
+
+def _value_cells(value: ChangedValue) -> Line:
+    return (
+        *("total" if value.is_total else "value", label_text(value.labels), spans(value.years)),
+        *(value.previous, value.previous_unit * (value.previous is not None)),
+        *(value.latest, value.latest_unit * (value.latest is not None), value.status),
+    )

@@ -11,7 +11,7 @@ from methods.periods import spans
 from methods.problems import Invalid, located, refuse
 from methods.values import Computed, Fault, exact
 from revisions.accounts.selection import view_of
-from revisions.attribution.tracing import MOST_STEPS, Step, Tracer
+from revisions.attribution.working import MOST_LINES, Line, Working
 from revisions.wording.footnotes import basis_of, reconstruction_notes
 from revisions.wording.origins import legend, origin_cells
 from revisions.wording.settings import label_text
@@ -55,12 +55,12 @@ def explain(
         if more:
             raise Invalid("one year is explained at a time", "Give a single year")
     side = history.inventory(submission, as_of)
-    tracer = Tracer(history, side, history.change_at(submission, as_of), lang)
+    working = Working(history, side, history.change_at(submission, as_of), lang)
     outside = side.declared_years is not None and when not in side.declared_years
     steps = (
         []
         if outside and name not in side.state.quantities
-        else tracer.steps(name, when, view_of(where=where))
+        else working.lines(name, when, view_of(where=where))
     )
     if not steps:
         remedy = f"Check --year and --where; the submission covers {spans(side.years)}"
@@ -80,8 +80,8 @@ def explain(
         )
         for s in steps
     ]
-    notes = citations(steps, lang) + [say("explain.cut", lang, count=MOST_STEPS)] * (
-        len(steps) == MOST_STEPS
+    notes = citations(steps, lang) + [say("explain.cut", lang, count=MOST_LINES)] * (
+        len(steps) == MOST_LINES
     )
     notes += reconstruction_notes(
         [side], [Subject("source", name), Subject("quantity", name)], lang
@@ -90,7 +90,7 @@ def explain(
     return Table(COLUMNS, rows, title, notes, [tree(steps, lang, title)], lang)
 
 
-def tree(steps: list[Step], lang: str, title: str = "") -> Table:
+def tree(steps: list[Line], lang: str, title: str = "") -> Table:
     lines: list[tuple[Cell, ...]] = []
     for step in steps:
         where = ", ".join(
@@ -111,7 +111,7 @@ def tree(steps: list[Step], lang: str, title: str = "") -> Table:
     return Table(("step", "value", "unit", "how", "basis"), lines, title, lang=lang)
 
 
-def citations(steps: list[Step], lang: str) -> list[str]:
+def citations(steps: list[Line], lang: str) -> list[str]:
     """Who made each change in the tree, when and why, and what each input cites."""
     cited = [
         say("explain.cites", lang, name=s.name, reference=s.reference) for s in steps if s.reference

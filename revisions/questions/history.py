@@ -6,10 +6,12 @@ from decimal import Decimal
 from ledger import Ledger
 from ledger.book import history_of
 from ledger.sealing.seals import engine_notes
-from methods.totals import add
+from methods.accounts.entries import add
 from methods.values import amount, exact, tidy, value_of
-from revisions.accounts.rows import Grouping, reconstructed
+from revisions.accounts.remarks import Remarks
+from revisions.accounts.rows import RowPlan, in_order, reconstructed
 from revisions.accounts.selection import Names, view_of
+from revisions.accounts.sides import Sides
 from revisions.wording.footnotes import (
     as_sources,
     basis_of,
@@ -36,19 +38,19 @@ def history(
     log.latest()
     submissions, view = log.by_date(), view_of(source, year, where, by, detail, unit, lang=lang)
     sides = [log.inventory(each.name) for each in submissions]
-    grouping = Grouping(sides, view)
+    accounts = Sides(sides, view)
+    plan = RowPlan(accounts)
+    found = plan.rows(accounts.selected)
     rows: list[tuple[Cell, ...]] = []
-    for key in grouping.ordered(list(grouping.rows)):
-        cells = {
-            side.name: add(terms) for side, terms in zip(sides, grouping.rows[key], strict=True)
-        }
+    for key in in_order(found):
+        cells = {side.name: add(terms) for side, terms in zip(sides, found[key], strict=True)}
         for when in view.within(sorted(set[str]().union(*cells.values()))):
             said = {
                 s.name: value_of(c) if (c := cells[s.name].get(when)) is not None else None
                 for s in sides
                 if when in s.years
             }
-            for each, terms in zip(submissions, grouping.rows[key], strict=True):
+            for each, terms in zip(submissions, found[key], strict=True):
                 if each.name in said:
                     value, base = said[each.name], said.get(each.base)
                     numbered = each.base in said and Decimal in (type(value), type(base))
@@ -66,14 +68,16 @@ def history(
                             basis,
                         )
                     )
-    marked = {each.source for found in grouping.series for each in found if each.reconstructed}
+    marked = {e.series.source for own in accounts.selected for e in own if e.series.reconstructed}
     notes = [
         *engine_notes(log, log.submissions),
-        *grouping.notes,
+        *plan.notes,
+        *plan.unconverted(found),
+        *_remarks(accounts, plan),
         *reconstruction_notes(sides, as_sources(marked), lang),
     ]
     columns = (
-        *grouping.columns,
+        *plan.columns,
         "year",
         "submission",
         "date",
@@ -83,3 +87,13 @@ def history(
         "basis",
     )
     return Table(columns, rows, say("title.history", lang), notes, lang=lang)
+
+
+def _remarks(sides: Sides, plan: RowPlan) -> list[str]:
+    notes = []
+    for index, side in enumerate(sides.inventories):
+        remarks = Remarks(sides, index, sides.view.within(side.years))
+        notes += remarks.on_rows() + (
+            [] if plan.by_source else remarks.on_sums(sides.accounts[index])
+        )
+    return list(dict.fromkeys(notes))

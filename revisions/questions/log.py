@@ -1,7 +1,7 @@
 """The log of changes, with old and new values on request."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
@@ -15,7 +15,7 @@ from ledger.provenance import Origin
 from ledger.state import State
 from ledger.writing.recording import KINDS, subject_of
 from methods.categories import identity
-from methods.definitions import Quantity, Source, in_language, labels_of
+from methods.definitions import Quantity, Source, Text, in_language, labels_of
 from methods.dependencies import definition, upstream
 from methods.formulas import Subject
 from methods.problems import counted, listed, quoted, refuse, suggest
@@ -102,14 +102,16 @@ def log(
 
 
 class Focus:
-    """Which events and imported series concern the sources and quantities asked for."""
+    """Which events and imported series concern the sources, quantities or reasons asked for."""
 
     def __init__(
         self,
         history: History | None = None,
         sources: tuple[str, ...] = (),
         quantities: tuple[str, ...] = (),
+        origins: Collection[Origin] | None = None,
     ) -> None:
+        self._origins = origins
         self._sources, self._quantities = sources, quantities
         self._identities = set(map(identity, sources))
         if history and (sources or quantities):
@@ -134,7 +136,15 @@ class Focus:
     def has_key(self, key: str) -> bool:
         return not self._sources or identity(source_of(key)) in self._identities
 
+    def has_reason(self, change: Change, reason: Text) -> bool:
+        return self._origins is None or Origin(change, reason) in self._origins
+
     def events(self, made: Made) -> list[events.Event]:
+        if self._origins is not None:
+            usual = made.change.header.reason
+            return [
+                each for each in made.events if self.has_reason(made.change, each.reason or usual)
+            ]
         if not self._sources and not self._quantities:
             return made.events
         start = [Subject("source", name) for name in self._sources]
@@ -182,7 +192,7 @@ def trail(
                 if event.reason
             }
             reasons = [
-                in_language(header.reason, lang),
+                *[in_language(header.reason, lang)] * focus.has_reason(each.change, header.reason),
                 *(f"{name}: {reason}" for name, reason in own.items()),
             ]
             what = f"reverts change {header.reverts}; " * bool(header.reverts) + summary(found)
@@ -251,7 +261,7 @@ def value_rows(
         held = before.cells.get(event.subject, {}) if subject else before.reported
         for key in dict.fromkeys([*event.cells, *event.removed]):
             owner = new if key in event.cells else old
-            read = str if getattr(owner, "gives", "") else value_of
+            read = str if isinstance(owner, Quantity) and owner.gives else value_of
             if isinstance(owner, Quantity):
                 where, unit = (
                     (

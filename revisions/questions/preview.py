@@ -10,7 +10,7 @@ from methods.series import source_of
 from methods.values import exact
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.selection import View
-from revisions.questions.diff import recalculation
+from revisions.questions.diff_rows import Asked, recalculation
 from revisions.questions.log import detail
 from revisions.wording.table import Table
 
@@ -29,10 +29,12 @@ def preview(outcome: Outcome) -> Table:
             years = tuple(sorted({*before.years, *after.years}))
     sides = [Inventory(side.name, side.state, years if sources else ()) for side in (before, after)]
     try:
-        effect = recalculation(None, Comparison(sides[0], sides[1], View(sources=tuple(sources))))
+        effect = recalculation(
+            None, Comparison(sides[0], sides[1], View(sources=tuple(sources))), Asked()
+        )
     except Refusal as refusal:
         effect = Table(
             ("source",), [], notes=[f"The effect cannot be computed yet: {refusal.problems[0]}"]
         )
-    effect = replace(effect, title="Effect on emissions")
+    effect = replace(effect, title="Effect on emissions", for_people=None)
     return replace(effect, printed=[listing, replace(effect, notes=())])

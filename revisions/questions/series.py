@@ -8,17 +8,18 @@ from ledger import Ledger
 from ledger.book import history_of
 from ledger.inventory import Inventory
 from ledger.sealing.seals import SealedInventory, engine_notes
+from methods.accounts.entries import add
 from methods.arrays import converted, summed
 from methods.calculation import data_years, fault_problem, faults
 from methods.dependencies import upstream
 from methods.formulas import Subject
-from methods.periods import spans
 from methods.problems import Refusal, located, quoted, refuse, suggest
-from methods.totals import add
 from methods.units import clean_unit, parse_unit
 from methods.values import Fault, exact, tidy, value_of
-from revisions.accounts.rows import Grouping, reconstructed
-from revisions.accounts.selection import Names, View, view_of
+from revisions.accounts.remarks import Remarks
+from revisions.accounts.rows import RowPlan, in_order, reconstructed
+from revisions.accounts.selection import Names, View, refuse_uncovered, view_of
+from revisions.accounts.sides import Sides
 from revisions.attribution.what_if import WhatIf
 from revisions.wording.footnotes import (
     as_sources,
@@ -66,16 +67,15 @@ def series(
         return _quantity_table(side, quantity, view)
     if donors:
         side = WhatIf(side, donors, lang)
-    grouping = Grouping([side], view)
+    refuse_uncovered(side, view)
+    sides = Sides([side], view)
+    plan = RowPlan(sides)
+    found = plan.rows(sides.selected)
+    notes = [] if as_sealed else engine_notes(history, [submission])
+    notes += [*plan.notes, *plan.unconverted(found)]
     years, rows, marked = view.within(side.years), list[tuple[Cell, ...]](), set[str]()
-    if view.periods and not years:
-        raise refuse(
-            f"submission {submission}",
-            f"it does not cover {view.periods}",
-            f"It has {spans(side.years)}",
-        )
-    for key in grouping.ordered(list(grouping.rows)):
-        (terms,) = grouping.rows[key]
+    for key in in_order(found):
+        (terms,) = found[key]
         cells, doubtful = add(terms), [term for term in terms if term.series.reconstructed]
         marked.update(term.series.source for term in doubtful)
         rows += [
@@ -89,14 +89,15 @@ def series(
             for each in years
             if each in cells
         ]
-    notes = [] if as_sealed else engine_notes(history, [submission])
-    notes += [*grouping.notes, *not_estimated_notes(side, grouping.chosen, lang)]
+    remarks = Remarks(sides, 0, years)
+    notes += remarks.on_rows() + ([] if plan.by_source else remarks.on_sums(sides.accounts[0]))
+    notes = [*dict.fromkeys(notes), *not_estimated_notes(side, sides.chosen, lang)]
     title = say("title.series", lang, name=submission)
     if isinstance(side, WhatIf):
         title, notes = side.title, notes + list(side.notes)
     notes += reconstruction_notes([side, *donors.values()], as_sources(marked), lang)
     return Table(
-        (*grouping.columns, "year", "value", "unit", "basis"),
+        (*plan.columns, "year", "value", "unit", "basis"),
         rows,
         title,
         notes,

@@ -31,6 +31,7 @@ def format_for(format: str | None, output: PathLike | None) -> str:
 @exact
 def to_text(table: Table, format: str = "table", *, width: int = 120) -> str:
     """The table as text. For xlsx, docx and primap2 use `write`."""
+    table = table.shown() if format in FOR_PEOPLE else table
     match format_for(format, None):
         case "csv":
             return data.csv_text(table)
@@ -56,6 +57,7 @@ def write(table: Table, file: PathLike, format: str | None = None) -> list[str]:
     """Write the table whole or not at all. Returns the notes that the format has no place for."""
     path, chosen = Path(file), format_for(format, file)
     notes = [] if chosen in FOR_PEOPLE else list(table.notes)
+    table = table.shown() if chosen in FOR_PEOPLE else table
     if chosen == "xlsx":
         from revisions.render import excel
 

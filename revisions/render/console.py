@@ -14,9 +14,11 @@ from typing import TextIO
 
 from ledger import Outcome, Refusal, progress
 from methods.problems import counted
+from methods.values import exact
 from revisions.render import FOR_PEOPLE, format_for, to_text, write
-from revisions.render.display import visible
-from revisions.wording.table import Table
+from revisions.render.display import parts_of, visible
+from revisions.wording.table import LONG, Table
+from revisions.wording.words import say as say_in
 
 _STAND_INS = {"—": "-", "–": "-", "−": "-", "→": "->", "×": "x", "·": "*"}
 _MOST_PREVIEWED = 60
@@ -51,8 +53,22 @@ def _warn(lines: Iterable[str]) -> None:
         say(line, sys.stderr)
 
 
+@exact
+def _with_overview(table: Table, *, alone: bool) -> Table:
+    """A terminal gets what a long table comes to. A pipe gets the table, and then that."""
+    shown = table.shown()
+    if not table.overview or len(shown) <= LONG or not (parts := table.overview()):
+        return shown
+    if not alone:
+        return replace(shown, printed=[*parts_of(shown), *parts])
+    note = say_in("note.overview", table.lang, count=f"{len(shown):,}")
+    return replace(shown, printed=parts, notes=[*shown.notes, note])
+
+
 def show(table: Table, format: str | None, output: str | None) -> None:
     chosen = format_for(format, output)
+    if not (format or output):
+        table = _with_overview(table, alone=sys.stdout.isatty())
     if output:
         _warn([*write(table, output, chosen), f"Wrote {counted(len(table), 'row')} to {output}."])
         return

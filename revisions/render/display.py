@@ -12,9 +12,9 @@ from revisions.wording.figures import DECIMALS, fixed, places_apart, written_pla
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import say, term
 
-_LIFTED = ("source", "gas", "party", "quantity", "unit", "status")
+_LIFTED = ("source", "name", "gas", "party", "quantity", "unit", "status")
 _TRANSLATED = ("status", "basis", "aspect", "kind", "severity")
-_SIGNED = ("difference", "percent", "impact_percent", *CAUSES)
+_SIGNED = ("difference", "effect", "percent", "impact_percent", *CAUSES)
 _PERCENTS = ("percent", "impact_percent")
 _UNSEEN = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
@@ -53,7 +53,9 @@ def word(column: str, cell: Cell, lang: str) -> str:
 def _row_places(table: Table, decimals: int) -> list[dict[str, int]]:
     """The decimals of each number: alike within a unit, but enough to show each change."""
     figures = [name for name in table.columns if name not in _PERCENTS]
-    mixed = any(name in table.columns for name in ("step", "item", "change"))
+    mixed = "effect" not in table.columns and any(
+        name in table.columns for name in ("step", "item", "change")
+    )
 
     def usual(rows: Iterable[Mapping[str, Cell]], most: int) -> int:
         numbers = (
@@ -79,7 +81,7 @@ def display(table: Table, decimals: int = DECIMALS) -> Display:
         "year" in values
         and ("value" in values or "difference" in values)
         and "change" not in values
-    )
+    ) or "effect" in values
     lifted = [
         name
         for name in _LIFTED

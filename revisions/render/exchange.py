@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from decimal import Decimal
 
+from methods.accounts.entries import PARTY
 from methods.gases import ALL_GASES, plain_gas
 from methods.problems import counted, refuse
-from methods.totals import PARTY
 from methods.units import conversion, is_equivalent
 from methods.values import ONE, tidy
 from revisions.wording.table import Cell, Table

@@ -39,8 +39,7 @@ def legend(origins: Iterable[Origin | None], lang: str) -> list[str]:
 
 
 def distinct(origins: Iterable[Origin | None]) -> list[Origin]:
-    found = {(each.number, *each.reason.items()): each for each in origins if each}
-    return sorted(found.values(), key=lambda each: each.number)
+    return sorted(dict.fromkeys(filter(None, origins)), key=lambda each: each.number)
 
 
 def origin_cells(origin: Origin | None, lang: str, reference: str = "") -> tuple[Cell, ...]:

@@ -1,12 +1,13 @@
 """Every answer is first a plain table. Each output format can render any of them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from methods.values import Keys
 
 Cell = str | int | Decimal | Keys | None
+LONG = 60  # Rows, beyond which a terminal gets an overview.
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,8 @@ class Table:
     """Unrounded values under fixed headings. Iterating gives each row as a dict.
 
     `printed` is the shape for people, where that differs: a change log as Table 7, a tree.
-    `gwp` is the set behind a series' CO2 equivalents.
+    `gwp` is the set behind a series' CO2 equivalents. `for_people` is what formats for people do
+    to it first, and `overview` gives what a long table comes to.
     """
 
     columns: tuple[str, ...]
@@ -24,6 +26,8 @@ class Table:
     printed: Sequence["Table"] = ()
     lang: str = "en"
     gwp: str = ""
+    for_people: Callable[["Table"], "Table"] | None = field(default=None, compare=False, repr=False)
+    overview: Callable[[], list["Table"]] | None = field(default=None, compare=False, repr=False)
 
     def __iter__(self) -> Iterator[dict[str, Cell]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
@@ -40,3 +44,7 @@ class Table:
     def column(self, name: str) -> list[Cell]:
         index = self.columns.index(name)
         return [row[index] for row in self.rows]
+
+    def shown(self) -> "Table":
+        """The table as formats for people have it."""
+        return self.for_people(replace(self, for_people=None)) if self.for_people else self

@@ -44,8 +44,9 @@ def section(name: str, lang: str) -> dict[str, str]:
     }
 
 
-def joined(parts: list[str], lang: str, most: int = 6) -> str:
-    text = ("、" if lang == "ja" else ", ").join(parts[:most])
+def joined(parts: list[str], lang: str, most: int = 6, *, strong: bool = False) -> str:
+    """With `strong`, the parts may have commas of their own."""
+    text = ("、" if lang == "ja" else "; " if strong else ", ").join(parts[:most])
     return text + (
         say("list.more", lang, count=f"{len(parts) - most:,}") if len(parts) > most else ""
     )

@@ -173,7 +173,7 @@ def imported_pair(old, new, old_table, new_table, adds_up):
 def test_dropping_caches_changes_nothing(every_cache, old, new, old_table, new_table, adds_up):
     ledger = imported_pair(old, new, old_table, old_table | new_table, adds_up).ledger
     store = history_of(ledger).store
-    assert {kind for name, kind in store.cache_names()} == {"state", "totals 2", "changes"}
+    assert {kind for name, kind in store.cache_names()} >= {"state", "changes"}
     assert set(verify(ledger).column("result")) == {"ok"}
 
     def answers():
@@ -188,6 +188,31 @@ def test_dropping_caches_changes_nothing(every_cache, old, new, old_table, new_t
     with store.writing() as writer:
         writer.drop_caches()
     assert answers() == cached
+
+
+flat_tables = st.fixed_dictionaries(
+    {
+        (code, gas): st.tuples(*[st.sampled_from(["1", "2.50", "7", "NO"])] * 2)
+        for code in ("1.A", "1.B", "4.A")
+        for gas in ("CO2", "CH4")
+    }
+)
+
+
+@given(flat_tables, flat_tables)
+def test_plain_accounts_are_condensed_and_give_the_same_answers(every_cache, old, new):
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(folder)
+        for rows in (old, new):
+            lines = [",".join([*key, "kt", *row]) for key, row in rows.items()]
+            bench.load("\n".join(["code,gas,unit,2000,2001", *lines]), gwp="AR5")
+            bench.next(chr(ord(bench.name) + 1))
+    store = history_of(bench.ledger).store
+    assert {kind for _, kind in store.cache_names()} == {"state", "totals 2", "changes"}
+    cached = diff(bench.ledger, "a", "b", detail=True)
+    with store.writing() as writer:
+        writer.drop_caches()
+    assert diff(bench.ledger, "a", "b", detail=True) == cached
 
 
 @given(inventories, inventories, tables, tables)

@@ -16,7 +16,7 @@ from ledger.intake.change_files.quantity_rules import (
     revised_cells,
     still_held,
 )
-from ledger.intake.declarations import additive, reported_labels, source_named, with_renames
+from ledger.intake.declarations import additive, known_labels, source_named, with_renames
 from ledger.intake.options import ImportOptions
 from ledger.intake.tables import printable, read_table
 from ledger.intake.toml import read_toml, validation_problems
@@ -34,9 +34,10 @@ from methods.definitions import (
 )
 from methods.dependencies import formulas
 from methods.formulas import Subject, conversion_numbers
+from methods.gases import plain_gas
 from methods.potentials import gwp_set
 from methods.problems import Invalid, Problem, Refusal, located, quoted, suggest
-from methods.series import source_of
+from methods.series import source_of, split_key
 
 _ROLES = ("activity", "factor", "emission", "printed")
 _TOP = ("reason", "kind", "references", "gwp", "rename", "source", *_ROLES, "dimension", "category")
@@ -180,24 +181,36 @@ class _Reader:
     def _source(self, kind: str, written: str, given: dict[str, Any], place: str) -> None:
         name = fields.source_id(written)
         self._refuse_unknown(given, (*fields.SOURCE_FIELDS, "remove", "drop_reported"), place)
-        if fields.flag(given.get("drop_reported", False)):
-            rows = self.state.reported.items()
-            kept = {key: row for key, row in rows if identity(source_of(key)) != identity(name)}
-            self.state = replace(self.state, reported=kept)
+        drops = fields.flag(given.get("drop_reported", False))
         if fields.flag(given.get("remove", False)):
+            if drops:
+                self._drop_reported(name, "")
             self._remove(self.sources, name)
             return
         if name not in self.sources:
-            self._refuse_twin(name)
+            self._refuse_twin(name, drops)
         if name not in self.sources and "method" not in given:
             remedy = 'Add method = "activity * factor", or method = "not-estimated"'
             self.problems.append(Problem(place, "this new source has no method", remedy))
         self.sources[name] = self._definition(
             Source, dict(self.sources.get(name, ())), given, fields.SOURCE_FIELDS, place
         )
+        if drops:
+            self._drop_reported(name, self.sources[name].gas)
 
-    def _refuse_twin(self, name: str) -> None:
-        imported = {source_of(key) for key in self.state.reported if code_path(name)}
+    def _drop_reported(self, source: str, gas: str) -> None:
+        """Remove the imported figures of a source: those of one gas, or else all."""
+        kept = {}
+        for key, row in self.state.reported.items():
+            own, own_gas, _, _ = split_key(key)
+            other_gas = gas and plain_gas(own_gas) != plain_gas(gas)
+            if other_gas or identity(own) != identity(source):
+                kept[key] = row
+        self.state = replace(self.state, reported=kept)
+
+    def _refuse_twin(self, name: str, drops: bool) -> None:
+        """A source that replaces all that was imported under its code may spell that anew."""
+        imported = {source_of(key) for key in self.state.reported if code_path(name) and not drops}
         for twin in (*self.sources, *imported):
             if twin != name and identity(twin) == identity(name):
                 raise Invalid(f"the ledger spells this source {quoted(twin)}", "Spell it the same")
@@ -282,7 +295,8 @@ class _Reader:
     def _dimension(self, kind: str, name: str, given: dict[str, Any], place: str) -> None:
         self._refuse_unknown(given, ("adds_up", "total", "separates"), place)
         total = {name: fields.word(given["total"])} if "total" in given else {}
-        ((name, declared),) = additive(reported_labels(self.state), [name], total).items()
+        now = replace(self.state, quantities=self.quantities, cells=self.cells)
+        ((name, declared),) = additive(known_labels(now), [name], total).items()
         dimensions = {**self.state.dimensions, name: declared}
         if fields.flag(given.get("separates", False)):
             dimensions[name] = Dimension(kind="separates")

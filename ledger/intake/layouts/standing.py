@@ -6,7 +6,6 @@ from ledger.intake.text import unmarked, unspaced
 from methods.categories import code_path
 from methods.definitions import JAPANESE, Category, Text
 
-TOTAL_WITH_LAND = "Total with LULUCF"
 # Memo items of the UNFCCC and CLRTAP reporting guidelines, by code and by name.
 _MEMO_CODES = tuple(
     code_path(code) or ()

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from ledger.intake.layouts.blocks import header_years
 from ledger.intake.layouts.row_labels import declare
-from ledger.intake.layouts.standing import TOTAL_WITH_LAND
 from ledger.intake.numbers import Native, is_value
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.sheets.grids import Book, Grid
 from ledger.intake.text import clean, unmarked
 from ledger.intake.years import year_of
+from methods.categories import TOTAL_WITH_LAND
 from methods.gases import ALL_GASES, known_gas
 from methods.potentials import GWP_SETS, potential
 from methods.problems import Invalid, listed, quoted

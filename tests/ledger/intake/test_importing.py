@@ -301,7 +301,8 @@ def test_an_imported_source_can_be_corrected_or_replaced_by_an_equation(bench):
     bench.next()
     assert "drop_reported" in bench.refused(bench.apply, BASIC)
     bench.apply(BASIC.replace('gas = "NMVOC"', 'gas = "NMVOC"\ndrop_reported = true'))
-    assert figures(bench.diff(causes=True), "method", "gas") == {"CO2": 0, "NMVOC": 5}
+    assert figures(bench.diff(causes=True), "method", "gas") == {"NMVOC": 5}
+    assert figures(bench.series(year=2000), "value", "gas") == {"CO2": 1, "NMVOC": 50}
 
 
 def test_nothing_is_left_out_unsaid(bench):

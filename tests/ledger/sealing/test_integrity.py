@@ -122,12 +122,12 @@ def test_removal_insertion_and_reordering(bench, statements, place):
     assert failures(bench.location)[0] == place
 
 
-@pytest.mark.parametrize("kind", ["state", "totals 1", "changes"])
+@pytest.mark.parametrize("kind", ["state", "totals 2", "changes"])
 def test_a_forged_cache_is_found_and_rebuilt(bench, kind):
     for name, value in (("c", 1), ("d", 2), ("e", 3)):
         bench.ledger.open(name, base=bench.name)
         bench.name = name
-        bench.load(f"source,gas,unit,2000\nstove,NMVOC,t,{value}\n")
+        bench.load(f"source,gas,unit,2000,2001\nstove,NMVOC,t,{value},1\n")
         seal = bench.ledger.seal(name)
     right, other = bench.diff("d", detail=True), history_of(bench.ledger).cached("d", kind)
     forgery = "UPDATE caches SET digest = ?, body = ? WHERE submission = 'e' AND kind = ?"

@@ -1,0 +1,303 @@
+"""A series as it is entered in the accounts, and adding entries up."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal, InvalidOperation
+from functools import cache
+from typing import NamedTuple, cast
+
+from methods.categories import ALL_BUT_LAND, EVERYTHING, Path, Tree
+from methods.definitions import Category, Dimension, Standing
+from methods.gases import ALL_GASES, baskets, components, plain_gas, weighted_by
+from methods.series import Pairs, Series
+from methods.units import is_equivalent
+from methods.values import ONE, ZERO, Value, read_number, scaled, total, value_of
+
+PARTY = "party"
+ByYear = Mapping[str, str | Value]
+_NOTHING: frozenset[str] = frozenset()
+
+
+def separates(name: str, declared: Mapping[str, Dimension]) -> bool:
+    """Whether each label of a dimension is an inventory with a total of its own."""
+    return name == PARTY or (name in declared and declared[name].kind == "separates")
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How series add up.
+
+    `unsummed` are the imported dimensions that are not known to add up, and `doubtful` those of
+    them that stand in the way of any total. Where there is only one party, that is the `home` of
+    series that name none.
+    """
+
+    declared: Mapping[str, Dimension]
+    gwp: str = ""
+    unsummed: tuple[str, ...] = ()
+    doubtful: tuple[str, ...] = ()
+    home: Pairs = ()
+
+    @classmethod
+    def of(cls, series: Iterable[Series], declared: Mapping[str, Dimension], gwp: str) -> "Rules":
+        labels: dict[str, set[str]] = defaultdict(set)
+        imported: set[str] = set()
+        for pairs, computed in {(each.labels, each.computed) for each in series}:
+            for name, label in pairs:
+                labels[name].add(label)
+                imported.update(() if computed else [name])
+        adding = {name for name, dimension in declared.items() if dimension.kind == "adds"}
+        unsummed = tuple(sorted(imported - adding))
+        apart = sorted(name for name in labels if separates(name, declared))
+        doubtful = tuple(name for name in unsummed if name not in apart and len(labels[name]) > 1)
+        sole = all(len(labels[name]) == 1 for name in apart)
+        home = tuple((name, min(labels[name])) for name in apart) if sole else ()
+        return cls(declared, gwp, unsummed, doubtful, home)
+
+
+class Labelled(NamedTuple):
+    """The labels of a series: all, those that say which inventory it is in, and the others.
+
+    `totalled` are the dimensions in which it has the total label; those are not in `split`.
+    """
+
+    labels: Pairs
+    context: Pairs
+    split: Pairs
+    totalled: frozenset[str]
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    """One gas of one series. A blend has an entry for each component, with its `share`.
+
+    `place` is its own step of the category tree, and then those above it.
+    """
+
+    series: Series
+    source: str
+    gas: str
+    share: Decimal
+    baskets: tuple[str, ...]
+    labels: Pairs
+    context: Pairs
+    split: Pairs
+    totalled: frozenset[str]
+    category: Category
+    standing: Standing
+    sector: str
+    place: tuple[Path, ...]
+    # Its figure less all that it holds, and the years of that which count.
+    remainder: ByYear
+    cells: ByYear
+    # Figures that are a total of it and others; those that include it but cannot be opened; and,
+    # for a basket, gases that lie partly inside it.
+    holders: Sequence["Entry"] = ()
+    covers: Sequence["Entry"] = ()
+    crossing: Sequence["Entry"] = ()
+    # The remainders that were taken off it, and the entries that it covers.
+    parts: Sequence["Term"] = ()
+    under: Sequence["Entry"] = ()
+    # Years in which it is kept out: as under a cover, or as a total of others.
+    covered: frozenset[str] = _NOTHING
+    restated: frozenset[str] = _NOTHING
+    derived: bool = False
+    _numbered: frozenset[str] | None = field(default=None, repr=False)
+
+    @property
+    def unit(self) -> str:
+        return self.series.unit
+
+    @property
+    def key(self) -> "Key":
+        return Key(self.context, self.source, self.gas, self.split)
+
+    @property
+    def numbered(self) -> frozenset[str]:
+        """The years in which its series has a number."""
+        if self._numbered is None:
+            self._numbered = numbered(self.series.cells)
+        return self._numbered
+
+    @property
+    def restates(self) -> bool:
+        """Whether it is a memo item that gives the national total again, or that without land."""
+        return self.standing == "memo" and self.place[0] in (EVERYTHING, ALL_BUT_LAND)
+
+    def fits(self, holder: "Entry") -> bool:
+        """Whether it is within the holder's labels, so that it can be taken off it."""
+        return not holder.split or set(holder.split) <= set(self.split)
+
+    def rest_of(self, basket: "Entry", cells: ByYear, holders: Sequence["Entry"]) -> "Entry":
+        """An entry in this one's place, for a basket that has no figure there."""
+        series = Series(self.series.source, basket.series.gas, basket.unit, self.context, cells)
+        return replace(
+            self.unlinked(),
+            series=series,
+            gas=basket.gas,
+            share=ONE,
+            baskets=basket.baskets,
+            labels=self.context,
+            split=(),
+            remainder=cells,
+            cells=cells,
+            holders=holders,
+            derived=True,
+            _numbered=None,
+        )
+
+    def unlinked(self) -> "Entry":
+        cells = self.series.cells
+        return replace(
+            self,
+            remainder=cells,
+            cells=cells,
+            holders=(),
+            covers=(),
+            crossing=(),
+            parts=(),
+            under=(),
+            covered=_NOTHING,
+            restated=_NOTHING,
+        )
+
+
+class Key(NamedTuple):
+    """What an entry is known by in any submission."""
+
+    context: Pairs
+    source: str
+    gas: str
+    split: Pairs
+
+
+class Term(NamedTuple):
+    """What an entry gives to a sum: its cells that count, and the factor to the sum's unit."""
+
+    entry: Entry
+    factor: Decimal
+    cells: ByYear
+
+    @property
+    def series(self) -> Series:
+        return self.entry.series
+
+    def value(self, year: str) -> Value | None:
+        cell = self.cells.get(year)
+        return None if cell is None else scaled(value_of(cell), self.factor)
+
+    def without(self, years: Collection[str]) -> "Term":
+        if not years:
+            return self
+        return self._replace(cells={y: cell for y, cell in self.cells.items() if y not in years})
+
+    def within(self, years: Collection[str]) -> "Term":
+        if all(map(years.__contains__, self.cells)):
+            return self
+        return self._replace(cells={y: cell for y, cell in self.cells.items() if y in years})
+
+
+def is_number(cell: str | Value | None) -> bool:
+    return cell[0] <= "9" if isinstance(cell, str) else isinstance(cell, Decimal)
+
+
+def numbered(cells: ByYear) -> frozenset[str]:
+    return frozenset([year for year, cell in cells.items() if is_number(cell)])
+
+
+def entries_for(
+    series: Iterable[Series], tree: Tree, rules: Rules, names: Mapping[str, str]
+) -> list[Entry]:
+    @cache
+    def labelled(labels: Pairs, computed: bool) -> Labelled:
+        return _labelled(labels, computed, rules)
+
+    @cache
+    def gases(written: str, unit: str) -> list[tuple[str, Decimal, tuple[str, ...]]]:
+        return _gases(written, unit, rules.gwp)
+
+    @cache
+    def placed(source: str) -> tuple[Category, Standing, str, tuple[Path, ...]]:
+        category = tree.category(source)
+        return category, category.standing, tree.sector(source), tree.place(source)
+
+    found = []
+    for each in series:
+        source, cells = names.get(each.source, each.source), each.cells
+        labels = labelled(each.labels, each.computed)
+        category, standing, sector, place = placed(each.source)
+        if weighted_by(each.gas):  # It restates the mass of the same gas, if that is given too.
+            labels = labels._replace(totalled=labels.totalled | {"gas"})
+        for gas, share, inside in gases(each.gas, each.unit):
+            found.append(
+                Entry(
+                    series=each,
+                    source=source,
+                    gas=gas,
+                    share=share,
+                    baskets=inside,
+                    labels=labels.labels,
+                    context=labels.context,
+                    split=labels.split,
+                    totalled=labels.totalled,
+                    category=category,
+                    standing=standing,
+                    sector=sector,
+                    place=place,
+                    remainder=cells,
+                    cells=cells,
+                )
+            )
+    return found
+
+
+def _labelled(given: Pairs, computed: bool, rules: Rules) -> Labelled:
+    labels = tuple(sorted((dict(rules.home) | dict(given)).items()))
+    context, split, totalled = [], [], set()
+    for name, label in labels:
+        dimension = rules.declared.get(name)
+        if separates(name, rules.declared) or (name in rules.doubtful and not computed):
+            context.append((name, label))
+        elif dimension and dimension.total.casefold() == label.casefold():
+            totalled.add(name)
+        else:
+            split.append((name, label))
+    return Labelled(labels, tuple(context), tuple(split), frozenset(totalled))
+
+
+def _gases(written: str, unit: str, gwp: str) -> list[tuple[str, Decimal, tuple[str, ...]]]:
+    """Each gas with its share and its baskets. One weighted by another set joins no basket."""
+    if weighted_by(written) not in (None, gwp):
+        return [(written, ONE, ())]
+    gas = plain_gas(written)
+    if is_equivalent(unit):
+        return [(gas, ONE, baskets(gas) or (ALL_GASES,) * (gas != ALL_GASES))]
+    return [(part, share, baskets(part)) for part, share in components(gas) or [(gas, ONE)]]
+
+
+def add(terms: Sequence[Term]) -> ByYear:
+    """The total of the terms in each year."""
+    if len(terms) == 1 and terms[0].factor == ONE:
+        return terms[0].cells
+    alike: dict[tuple[Decimal, tuple[str, ...]], list[Iterable[str | Value]]] = defaultdict(list)
+    for term in terms:
+        alike[term.factor, tuple(term.cells)].append(term.cells.values())
+    columns: dict[str, list[Value]] = defaultdict(list)
+    for (factor, years), rows in alike.items():
+        for year, column in zip(years, zip(*rows, strict=True), strict=True):
+            columns[year].append(scaled(_column_total(column), factor))
+    return {year: total(values) for year, values in columns.items()}
+
+
+def _column_total(column: tuple[str | Value, ...]) -> Value:
+    try:
+        return sum(map(read_number, cast(tuple[str, ...], column)), ZERO)
+    except (InvalidOperation, TypeError):
+        return total(map(value_of, column))
+
+
+def numbers(terms: Sequence[Term]) -> dict[str, Decimal]:
+    """The total of the terms, in the years in which it is a number."""
+    values = {year: value_of(cell) for year, cell in add(terms).items()}
+    return {year: value for year, value in values.items() if isinstance(value, Decimal)}

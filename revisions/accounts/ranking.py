@@ -1,0 +1,152 @@
+"""The leaves that moved, largest first. No tonne is in two of these rows."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+
+from methods.accounts.entries import Entry, Term
+from methods.gases import family, is_greenhouse
+from methods.rounding import beyond_15_digits, is_noise
+from methods.units import is_equivalent
+from methods.values import ZERO, amount
+from revisions.accounts.alignment import Pair, paired
+from revisions.accounts.comparison import Comparison, Move, Row
+from revisions.accounts.impact import Impact, percent_of
+from revisions.accounts.rows import COMMON_UNIT, RowKey, in_order, term_in, weight_of
+from revisions.accounts.selection import View
+from revisions.accounts.sides import Sides
+from revisions.accounts.totals import REST
+
+Size = tuple[int, Decimal]
+
+
+def unit_for_ranking(sides: Sides) -> str:
+    """Several greenhouse gases, or one under two GWP sets, are compared in CO2 equivalent."""
+    entries = [entry for own in sides.selected for entry in own if is_greenhouse(entry.gas)]
+    sets = {accounts.rules.gwp for accounts in sides.accounts}
+    gases = {family(entry.gas) for entry in entries}
+    weighable = all(sets) or any(is_equivalent(entry.unit) for entry in entries)
+    return COMMON_UNIT if weighable and (len(gases) > 1 or (gases and len(sets) > 1)) else ""
+
+
+def for_ranking(comparison: Comparison, view: View | None = None) -> Comparison:
+    """The same submissions down to their leaves, in one unit if their gases have one."""
+    view = replace(view or comparison.view, with_parts=True)
+    if view != comparison.view and (
+        view.sources or replace(view, with_parts=False) != comparison.view
+    ):
+        comparison = Comparison(comparison.previous, comparison.latest, view, comparison.tolerance)
+    if view.unit or not (unit := unit_for_ranking(comparison.sides)):
+        return comparison
+    return Comparison(
+        comparison.previous, comparison.latest, replace(view, unit=unit), comparison.tolerance
+    )
+
+
+def head_of(row: Row) -> Entry:
+    """The entry that a row is named after."""
+    return row.pairs[0].head if row.pairs else (row.terms[1] or row.terms[0])[0].entry
+
+
+def leaf_rows(comparison: Comparison) -> list[Row]:
+    """Every leaf of the selection, with the years in which it moved by more than noise."""
+    sides, grouped = comparison.sides, dict[RowKey, list[Pair]]()
+    pairs = comparison.pairs
+    if sides.view.narrows:
+        old, new = (accounts.leaves for accounts in sides.own_accounts)
+        pairs = paired(old, new, comparison.years)
+    for pair in (each for each in pairs if not sides.is_lone(each.head)):
+        for key, part in _placed(comparison, pair):
+            grouped.setdefault(key, []).append(part)
+    rows = []
+    for key in in_order(grouped):
+        terms = [[term for pair in grouped[key] for term in pair.terms[side]] for side in (0, 1)]
+        moves = [move for move in comparison.moves(terms) if not _is_noise(move, terms)]
+        rows.append(Row(key, terms, moves, grouped[key]))
+    return rows
+
+
+def _placed(comparison: Comparison, pair: Pair) -> Iterable[tuple[RowKey, Pair]]:
+    """A pair in the unit of its row. One that changed category leaves a row and enters another."""
+    keys = [_key(comparison, pair, pair.head)] * 2
+    if comparison.sides.attributes and all(pair.terms) and not pair.finer:
+        keys = [_key(comparison, pair, own[0].entry) for own in pair.terms]
+    for key in dict.fromkeys(keys):
+        old, new = (
+            [own for term in terms if (own := term_in(term, key[-1], accounts.rules.gwp))]
+            if own_key == key
+            else []
+            for terms, accounts, own_key in zip(
+                pair.terms, comparison.sides.accounts, keys, strict=True
+            )
+        )
+        yield key, Pair(pair.head, (old, new), pair.finer, pair.is_opened, pair.is_resplit)
+
+
+def _key(comparison: Comparison, pair: Pair, entry: Entry) -> RowKey:
+    plan = comparison.plan
+    key = plan.key_of(pair.terms[1 - pair.finer[0][0]][0].entry if pair.finer else entry)
+    if not plan.by_source:
+        return key
+    source, gas, *others = key
+    if entry.category.standing == "total" and entry.sector:
+        source = entry.sector
+    if is_rest(pair):
+        source = REST.format(source)
+    return (source, entry.gas if entry.share != 1 else gas, *others)
+
+
+def is_rest(pair: Pair) -> bool:
+    """Whether it is what a figure has beyond other leaves."""
+    if pair.is_opened or pair.head.derived:
+        return True
+    joined = {term.entry for _, term in pair.finer}
+    own = (term.entry for terms in pair.terms for term in terms if term.entry not in joined)
+    return any(part.entry not in joined and part.entry.numbered for e in own for part in e.parts)
+
+
+def _is_noise(move: Move, terms: list[list[Term]]) -> bool:
+    """A rest is as exact as the figure that it was taken from."""
+    if beyond_15_digits(move.previous, move.latest):
+        return True
+    rests = [term for own in terms for term in own if term.entry.parts and move.year in term.cells]
+    if not rests:
+        return False
+    whole = max(abs(amount(each.series.value(move.year)) * each.factor) for each in rests)
+    return move.difference is None or is_noise(move.difference, whole)
+
+
+class Sizes:
+    """How large a move is: in CO2 equivalent, or else in its share of its own gas's total."""
+
+    def __init__(self, comparison: Comparison, impact: Impact, rows: Iterable[Row]) -> None:
+        self._gwp, self._impact = comparison.sides.rules.gwp, impact
+        self._gas = comparison.columns.index("gas")
+        kinds = {(row.key[self._gas], row.key[-1]) for row in rows}
+        weights = [weight_of((unit,), gas, self._gwp) for gas, unit in kinds]
+        self._is_alike = len(kinds) < 2
+        self._is_weighed = all(weights) or bool(self._gwp)
+        self.by_amount = self._is_alike or all(weights)
+
+    def of(self, row: Row, move: Move) -> Size:
+        size = abs(move.difference or ZERO)
+        if self._is_alike:
+            return 1, size
+        if self._is_weighed and (weight := weight_of(row.key, row.key[self._gas], self._gwp)):
+            return 1, size * weight
+        if not any(row.terms):
+            return -1, size
+        share = percent_of(size, self._impact.total_for(row.key, head_of(row)).get(move.year))
+        return (0, abs(share)) if share is not None else (-1, size)
+
+    def peak(self, row: Row) -> Move:
+        return max(reversed(row.moves), key=lambda move: abs(move.difference or ZERO))
+
+    def ranked(self, rows: Iterable[Row]) -> list[Row]:
+        """A parent that is estimated for the first time is no recalculation of its parts."""
+
+        def size(row: Row) -> tuple[bool, Size]:
+            is_new = any(pair.is_opened for pair in row.pairs or ())
+            return not is_new, self.of(row, self.peak(row))
+
+        return sorted((row for row in rows if row.moves), key=size, reverse=True)

@@ -1,0 +1,336 @@
+"""What must be said beside figures: what is outside a total, and where a total falls short."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from ledger.sealing.caches import Narrowed
+from methods.accounts import Accounts, once
+from methods.accounts.entries import PARTY, Entry, Term, numbered, numbers
+from methods.accounts.gaps import gaps
+from methods.accounts.remainders import is_slight
+from methods.categories import ALL_BUT_LAND, EVERYTHING, natural
+from methods.gases import ALL_GASES, family, is_air_pollutant
+from methods.periods import Years, spans
+from methods.potentials import potential
+from methods.stated_gases import wrong_gases
+from methods.units import is_equivalent
+from methods.values import NOT_ESTIMATED, amount, value_of
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.impact import Impact
+from revisions.accounts.reallocations import Reallocation
+from revisions.accounts.rows import Rows
+from revisions.accounts.sides import Sides
+from revisions.accounts.totals import REST, Totals, is_weighed, unweighable
+from revisions.wording.figures import brief, places_apart, with_unit
+from revisions.wording.words import joined, say
+
+_MOST, _MOST_IN_TOTALS = 6, 60
+
+
+class Remarks:
+    """Notes on one submission in some years. They give no figure that the filter leaves out."""
+
+    def __init__(self, sides: Sides, index: int, years: Years, most: int = _MOST) -> None:
+        self._sides, self._years, self._most = sides, years, most
+        self._side, self._lang = sides.inventories[index], sides.view.lang
+        self._selected = sides.selected[index]
+        self._accounts = sides.accounts[index]
+        self._several = len({entry.context for entry in self._accounts.entries}) > 1
+
+    def on_rows(self) -> list[str]:
+        """For any table of the selection."""
+        inner = (each for each in gaps(self._selected, self._years) if each.entry.series.computed)
+        incomplete = [
+            self._gap(each.entry, each.labels, each.years)
+            for each in inner
+            if (each.labels and not self._sides.view.detail) or each.labels != each.entry.split
+        ]
+        return [*self._under(), *self._say("incomplete", incomplete), *self.on_equations()]
+
+    def on_sums(self, accounts: Accounts) -> list[str]:
+        """For sums across the sources of the selection."""
+        aside = [
+            Term(entry, entry.share, entry.series.cells)
+            for entry in self._selected
+            if entry.standing == "memo" and not (entry.restates or self._sides.is_named(entry))
+        ]
+        totals = [
+            e.source for e in self._selected if e.restates or (e.standing == "total" and e.restated)
+        ]
+        return [
+            *self._say("memo", self.amounts(once(aside), self._source_and_gas)),
+            *self._say("totals_of_others", sorted(set(totals), key=natural)),
+            *self.on_totals(accounts, across_gases=False),
+        ]
+
+    def on_totals(self, accounts: Accounts, *, across_gases: bool = True) -> list[str]:
+        """For whatever uses the totals of some accounts."""
+        admitted = self._admitted(accounts)
+        missing = list(gaps(accounts.entries, self._years))
+        shown = [self._gap(*each) for each in missing if admitted(each.entry)]
+        if hidden := len(missing) - len(shown):
+            shown.append(say("remark.elsewhere", self._lang, count=f"{hidden:,}"))
+        notes = [*self._say("incomplete", shown), *self._disagreements(accounts, across_gases)]
+        return [*notes, *self._unweighed(accounts)] if across_gases else notes
+
+    def on_sectors(self) -> list[str]:
+        """For totals by sector."""
+        keys = {entry.key for entry in self._selected}
+        loose = [
+            leaf
+            for leaf in self._accounts.leaves
+            if not leaf.entry.sector and leaf.entry.key in keys
+        ]
+        has_sectors = any(leaf.entry.sector for leaf in self._accounts.leaves)
+        state, view = self._side.state, self._sides.view
+        idle = (
+            []
+            if view.where
+            else [name for name, source in state.sources.items() if not source.method]
+        )
+        idle += [
+            self._source_and_gas(entry)
+            for entry in self._selected
+            if entry.standing == "part"
+            and not entry.parts
+            and not entry.covered
+            and any(entry.series.cells.get(year) in ("NE", NOT_ESTIMATED) for year in self._years)
+        ]
+        return [
+            *self._say("no_sector", self.amounts(loose, self.gas) if has_sectors else []),
+            *self._say("not_estimated", idle),
+        ]
+
+    def _admitted(self, accounts: Accounts) -> Callable[[Entry], bool]:
+        if not self._sides.view.narrows:
+            return lambda entry: True
+        keys = {entry.key for entry in self._selected}
+        return lambda entry: entry.key in keys
+
+    def _say(self, template: str, items: Sequence[str], **words: object) -> list[str]:
+        if not items:
+            return []
+        listing = joined(list(dict.fromkeys(items)), self._lang, self._most, strong=True)
+        return [say(f"remark.{template}", self._lang, name=self._side.name, items=listing, **words)]
+
+    def _party(self, entry: Entry) -> list[str]:
+        return [label for _, label in entry.context] if self._several else []
+
+    def _source_and_gas(self, entry: Entry) -> str:
+        return " ".join([*self._party(entry), entry.source, entry.gas])
+
+    def gas(self, entry: Entry) -> str:
+        return " ".join([*self._party(entry), entry.gas])
+
+    def _gap(self, entry: Entry, labels: Iterable[tuple[str, str]], years: Years) -> str:
+        own = ", ".join(label for name, label in labels if self._sides.view.admits({name: label}))
+        what = f"{self._source_and_gas(entry)} [{own}]" if own else self._source_and_gas(entry)
+        return say("remark.in_years", self._lang, what=what, years=spans(years))
+
+    def amounts(self, terms: Iterable[Term], name: Callable[[Entry], str]) -> list[str]:
+        """Each with its amount in the latest year that has one."""
+        groups: dict[tuple[str, str], list[Term]] = defaultdict(list)
+        for term in terms:
+            groups[name(term.entry), term.entry.unit].append(term)
+        found = []
+        for (what, unit), own in groups.items():
+            held = {y: value for y, value in numbers(own).items() if value and y in self._years}
+            if held:
+                size = brief(held[max(held)], unit)
+                found.append(say("remark.amount", self._lang, what=what, size=size, year=max(held)))
+        return found
+
+    def _under(self) -> list[str]:
+        by_cover: dict[str, list[Term]] = defaultdict(list)
+        for entry in self._selected:
+            left = entry.covered
+            for cover in entry.covers if left and entry.standing != "total" else ():
+                if own := left & cover.numbered:
+                    labels = [label for name, label in cover.labels if name in cover.totalled]
+                    name = " ".join(labels) if cover.source == entry.source else cover.source
+                    by_cover[name].append(Term(entry, entry.share, entry.series.cells).within(own))
+                    left -= own
+        return [
+            note
+            for cover, terms in list(by_cover.items())[: self._most]
+            for note in self._say("under", self.amounts(terms, self._source_and_gas), parent=cover)
+        ]
+
+    def on_equations(self) -> list[str]:
+        state = self._side.state
+        names = dict.fromkeys(e.series.source for e in self._selected if e.series.computed)
+        problems = (
+            each for name in names for each in wrong_gases(state, name, state.sources[name])
+        )
+        return self._say("wrong_gas", [f"{each.place}: {each.cause}" for each in problems])
+
+    def _unweighed(self, accounts: Accounts) -> list[str]:
+        gwp, admitted = accounts.rules.gwp, self._admitted(accounts)
+        by_reason: dict[str, list[Term]] = defaultdict(list)
+        for leaf in unweighable(accounts.leaves, gwp):
+            has_gwp = potential(leaf.entry.gas, gwp) is not None
+            by_reason["no_unit" if has_gwp else "no_potential" if gwp else "no_set"].append(leaf)
+        has_total = gwp or any(is_equivalent(leaf.entry.unit) for leaf in accounts.leaves)
+        if not has_total:
+            return []
+        for leaf in accounts.leaves:
+            if not (
+                is_weighed(leaf.entry)
+                or is_air_pollutant(leaf.entry.gas)
+                or leaf.entry.gas == "none"
+            ):
+                by_reason["other_gas"].append(leaf)
+        notes = []
+        for reason, leaves in by_reason.items():
+            items = self.amounts((each for each in leaves if admitted(each.entry)), self.gas)
+            others = [leaf for leaf in leaves if not admitted(leaf.entry)]
+            items += [self.gas(leaf.entry) for leaf in others if self.amounts([leaf], self.gas)]
+            notes += self._say(reason, items, gwp=gwp)
+        return notes
+
+    def _disagreements(self, accounts: Accounts, across_gases: bool) -> list[str]:
+        """Where the file's own total is another figure than the sum of the leaves."""
+        items, admitted = [], self._admitted(accounts)
+        gases = {family(entry.gas) for entry in self._selected}
+        for entry in accounts.entries:
+            is_total = entry.place[0] in (EVERYTHING, ALL_BUT_LAND) and entry.parts
+            if not is_total or not (across_gases or family(entry.gas) in gases):
+                continue
+            if entry.place[0] == ALL_BUT_LAND and (accounts.overlaps or accounts.derived):
+                continue  # Some of the leaves are in no sector.
+            years = [
+                year
+                for year in self._years
+                if year in entry.restated
+                and year in entry.numbered
+                and isinstance(entry.remainder[year], Decimal)
+                and entry.remainder[year] is not entry.series.cells[year]
+                and not is_slight(entry, year)
+            ]
+            if years:
+                items.append(
+                    self._both_figures(
+                        entry, years, admitted(entry) or not self._sides.view.narrows
+                    )
+                )
+        return self._say("disagrees", items)
+
+    def _both_figures(self, entry: Entry, years: list[str], with_figures: bool) -> str:
+        what = self._source_and_gas(entry)
+        if not with_figures and self._sides.view.where.keys() - {"gas", PARTY}:
+            return say("remark.in_years", self._lang, what=what, years=spans(years))
+        own = amount(entry.series.value(years[-1]))
+        added = own - amount(value_of(entry.remainder[years[-1]]))
+        places = places_apart(own, added)
+        return say(
+            "remark.two_figures",
+            self._lang,
+            what=what,
+            own=with_unit(own, entry.unit, places),
+            added=with_unit(added, entry.unit, places),
+            year=years[-1],
+            others=say("remark.also", self._lang, years=spans(years[:-1])) if years[1:] else "",
+        )
+
+
+def comparison_notes(comparison: Comparison) -> list[str]:
+    """What is no recalculation, and what moved without changing a total."""
+    lang, notes = comparison.view.lang, []
+    inventories = comparison.sides.inventories
+    for side, own in zip(inventories, comparison.own_years, strict=True):
+        if alone := own.difference(comparison.years):
+            notes.append(say("note.one_side", lang, years=spans(alone), name=side.name))
+    notes += party_notes(comparison)
+    old, new = (side.state.gwp for side in inventories)
+    if old and new and old != new:
+        notes.append(say("note.gwp_changed", lang, previous=old, latest=new))
+    if any(comparison.own_years) and not comparison.years:
+        notes.append(say("note.no_common", lang))
+    return [*notes, *reallocation_notes(comparison), *_finer_notes(comparison)]
+
+
+def party_notes(comparison: Comparison) -> list[str]:
+    lang, sides = comparison.view.lang, comparison.sides
+    return [
+        say(
+            "note.one_party",
+            lang,
+            parties=joined(sorted(parties), lang, strong=True),
+            name=side.name,
+        )
+        for side, parties in zip(sides.inventories, sides.lone_parties, strict=True)
+        if parties
+    ]
+
+
+def reallocation_text(comparison: Comparison, moved: Reallocation, template: str) -> str:
+    lang, remarks = comparison.view.lang, Remarks(comparison.sides, 0, comparison.years)
+    terms = [Term(entry, entry.share, entry.series.cells) for entry in moved.entries]
+    sizes = joined(remarks.amounts(terms, remarks.gas), lang, strong=True) or "—"
+    return say(
+        template,
+        lang,
+        sizes=sizes,
+        source=moved.source,
+        previous=moved.previous,
+        latest=moved.latest,
+    )
+
+
+def reallocation_notes(comparison: Comparison) -> list[str]:
+    moved, lang = comparison.reallocated, comparison.view.lang
+    notes = [reallocation_text(comparison, each, "note.reallocated") for each in moved[:_MOST]]
+    return notes + [say("list.more", lang, count=len(moved) - _MOST).strip()] * (len(moved) > _MOST)
+
+
+def notes_on(comparison: Comparison, impact: Impact | None) -> list[str]:
+    """All that a table of the comparison must say. With `impact`, it shows shares of the total."""
+    sides, notes = comparison.sides, comparison_notes(comparison)
+    if isinstance(
+        comparison.latest, Narrowed
+    ):  # Plain accounts, of which only some cells are here.
+        latest = Remarks(sides, 1, comparison.years)
+        return (
+            notes
+            + latest.on_equations()
+            + (latest.on_totals(impact.accounts) if impact and impact.accounts else [])
+        )
+    for index, accounts in enumerate(sides.accounts):
+        remarks = Remarks(sides, index, comparison.years)
+        notes += remarks.on_rows()
+        notes += [] if comparison.plan.by_source else remarks.on_sums(accounts)
+        if index and impact:
+            notes += remarks.on_totals(impact.accounts) if impact.accounts else impact.notes
+    return list(dict.fromkeys(notes))
+
+
+def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows) -> list[str]:
+    """All that is outside the totals, with its amount."""
+    lang, notes = sides.view.lang, []
+    notes += [say("note.unsummed", lang, dimension=name) for name in sides.rules.doubtful]
+    if totals.land:
+        notes.append(say("note.land", lang, sectors=joined(list(totals.land), lang)))
+    gases = {key[-2] for key in rows}
+    if ALL_GASES not in gases and any(is_weighed(e) for own in sides.selected for e in own):
+        notes.append(say("note.no_gwp", lang))
+    if any(gas.endswith(REST.format("")) for gas in gases):
+        notes.append(say("note.rest", lang))
+    for index, accounts in enumerate(sides.accounts):
+        remarks = Remarks(sides, index, years, most=_MOST_IN_TOTALS)
+        notes += [*remarks.on_rows(), *remarks.on_sums(accounts), *remarks.on_totals(accounts)]
+        notes += remarks.on_sectors()
+    return list(dict.fromkeys(notes))
+
+
+def _finer_notes(comparison: Comparison) -> Iterator[str]:
+    lang, selected = comparison.view.lang, None
+    found: dict[int, dict[str, None]] = defaultdict(dict)
+    for pair in (each for each in comparison.pairs if each.finer):
+        selected = selected or {entry for own in comparison.sides.selected for entry in own}
+        for side, term in pair.finer:
+            if term.entry in selected and numbered(term.cells):
+                found[side][pair.terms[1 - side][0].entry.source] = None
+    for side, parents in found.items():
+        name = comparison.sides.inventories[side].name
+        yield say("note.finer", lang, name=name, parents=joined(sorted(parents, key=natural), lang))

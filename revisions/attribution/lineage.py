@@ -1,0 +1,244 @@
+"""What a figure is calculated from, label by label and year by year."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.inventory import Inventory
+from methods.arrays import Array, Filled, lacks
+from methods.definitions import Labels, Quantity, Source
+from methods.dependencies import definition
+from methods.formulas import Node, Subject, parse_formula
+from methods.periods import Years, by_year
+from methods.reshaping import LabelMap
+from methods.series import Pairs
+from methods.total_labels import rest_label, total_labels
+from methods.values import Computed, Keys
+
+Bound = Mapping[str, str]
+# For each subject: its labels that are read, and in which years.
+Reads = dict[Subject, dict[Pairs, set[str]]]
+
+
+class Strand(NamedTuple):
+    """One series of a part of a formula, in some of the years that `array` was computed for."""
+
+    node: Node
+    array: Array | LabelMap
+    labels: Labels
+    years: Years
+    horizon: Years
+
+    @property
+    def pairs(self) -> Pairs:
+        return tuple(zip(self.array.dimensions, self.labels, strict=True))
+
+    @property
+    def bound(self) -> Bound:
+        return {name: label for name, label in self.pairs if label}
+
+    def value(self, year: str) -> Computed | str:
+        return self.array.rows[self.labels][year]
+
+    def filled(self, year: str) -> Filled | None:
+        return self.array.filled.get((self.labels, year)) if isinstance(self.array, Array) else None
+
+
+def node_for(subject: Subject) -> Node:
+    return Node(subject.kind, names=(subject.name,), text=subject.name)
+
+
+def written(found: Source | Quantity | None) -> Mapping[str, str]:
+    """A definition's formulas by period."""
+    if isinstance(found, Source):
+        return found.method
+    return found.formula if found else {}
+
+
+class Lineage:
+    """With `deciding`, a number that is multiplied by zero or by a notation key is not followed."""
+
+    def __init__(self, side: Inventory, *, deciding: bool = False) -> None:
+        self.side, self._deciding = side, deciding
+        self._arrays: dict[tuple[Node, Years], Array | LabelMap] = {}
+        self._indexes: dict[tuple[int, tuple[int, ...]], dict[Labels, list[Labels]]] = {}
+
+    def forget(self) -> None:
+        self._arrays, self._indexes = {}, {}
+
+    def array(self, node: Node, horizon: Years) -> Array | LabelMap:
+        if (node, horizon) not in self._arrays:
+            found = node.subject and definition(self.side.state, node.subject)
+            if isinstance(found, Quantity) and found.gives:
+                self._arrays[node, horizon] = self.side.calculator.mapping(node.names[0], horizon)
+            else:
+                self._arrays[node, horizon] = self.side.calculator.evaluate(node, horizon)
+        return self._arrays[node, horizon]
+
+    def strands(self, node: Node, bound: Bound, years: Years, horizon: Years) -> list[Strand]:
+        """The series of a node that agree with some labels, as far as it has their dimensions."""
+        return self._matching(node, self.array(node, horizon), bound, years, horizon)
+
+    def _matching(
+        self, node: Node, array: Array | LabelMap, bound: Bound, years: Years, horizon: Years
+    ) -> list[Strand]:
+        positions = tuple(i for i, name in enumerate(array.dimensions) if name in bound)
+        wanted = tuple(bound[array.dimensions[i]] for i in positions)
+        if len(positions) == len(array.dimensions):
+            keys = [wanted] if wanted in array.rows else []
+        else:
+            if (id(array), positions) not in self._indexes:
+                index = self._indexes[id(array), positions] = defaultdict(list)
+                for labels in array.rows:
+                    index[tuple(labels[i] for i in positions)].append(labels)
+            keys = self._indexes[id(array), positions].get(wanted, [])
+        found = ((labels, tuple(filter(array.rows[labels].__contains__, years))) for labels in keys)
+        return [Strand(node, array, labels, own, horizon) for labels, own in found if own]
+
+    def behind(self, strand: Strand) -> Iterator[Strand]:
+        """The strands that one is directly calculated from."""
+        kind = strand.node.kind
+        if strand.node.subject:
+            yield from self._of_subject(strand, strand.node.subject)
+        elif kind == "select":
+            yield from self._of_select(strand)
+        elif kind in ("lookup", "regroup"):
+            yield from self._of_mapping(strand)
+        elif kind == "first":
+            yield from self._of_first(strand)
+        else:
+            yield from self._of_operation(strand)
+
+    def _of_subject(self, strand: Strand, subject: Subject) -> Iterator[Strand]:
+        found = definition(self.side.state, subject)
+        by_formula: dict[str, list[str]] = defaultdict(list)
+        for year, formula in by_year(written(found), strand.years).items():
+            by_formula[formula].append(year)
+        for formula, years in by_formula.items():
+            holding = by_year(written(found), strand.horizon)
+            horizon = tuple(year for year, text in holding.items() if text == formula)
+            yield from self.strands(parse_formula(formula), strand.bound, tuple(years), horizon)
+        if isinstance(found, Quantity) and not found.formula:
+            yield from self._of_given(strand, found)
+
+    def _of_given(self, strand: Strand, quantity: Quantity) -> Iterator[Strand]:
+        if names := self.rest_dimensions(strand):
+            key = (Node("given", (strand.node,)), strand.horizon)
+            if key not in self._arrays:
+                given = self.side.calculator.given(strand.node.names[0], quantity, strand.horizon)
+                self._arrays[key] = given
+            bound = {name: label for name, label in strand.bound.items() if name not in names}
+            yield from self._matching(
+                strand.node, self._arrays[key], bound, strand.years, strand.horizon
+            )
+            return
+        for year in strand.years if quantity.fill else ():
+            if filled := strand.filled(year):
+                for anchor in filled.anchors:
+                    yield from self._given(strand, quantity, anchor)
+                for when in (year, *filled.anchors) if filled.rule.using else ():
+                    yield from self.strands(
+                        parse_formula(filled.rule.using), strand.bound, (when,), (when,)
+                    )
+
+    def _given(self, strand: Strand, quantity: Quantity, year: str) -> list[Strand]:
+        key = (Node("given", (strand.node,)), (year,))
+        if key not in self._arrays:
+            self._arrays[key] = self.side.calculator.given(strand.node.names[0], quantity, (year,))
+        return self._matching(strand.node, self._arrays[key], strand.bound, (year,), (year,))
+
+    def rest_dimensions(self, strand: Strand) -> list[str]:
+        """Those in which a strand is what a total has beyond its parts."""
+        totals = total_labels(strand.array.dimensions, self.side.state.dimensions)
+        found = strand.node.subject and definition(self.side.state, strand.node.subject)
+        if not totals or not isinstance(found, Quantity) or found.role == "factor":
+            return []
+        return [
+            name for name, total in totals.items() if strand.bound.get(name) == rest_label(total)
+        ]
+
+    def _of_select(self, strand: Strand) -> Iterator[Strand]:
+        node, inner = strand.node, strand.node.operands[0]
+        chosen = dict(zip(node.names, node.labels, strict=True))
+        pinned = chosen.pop("year", "")
+        years, horizon = ((pinned,), (pinned,)) if pinned else (strand.years, strand.horizon)
+        array = self.array(inner, horizon)
+        assert isinstance(array, Array)
+        for name in self.side.calculator.whole_dimensions(chosen, array):
+            del chosen[name]
+        yield from self.strands(inner, {**strand.bound, **chosen}, years, horizon)
+
+    def _of_mapping(self, strand: Strand) -> Iterator[Strand]:
+        inner, bound = strand.node.operands[0], strand.bound
+        for member in self.strands(strand.node.operands[1], bound, strand.years, strand.horizon):
+            assert isinstance(member.array, LabelMap)
+            gives, groups = member.array.gives, defaultdict[str, list[str]](list)
+            for year in member.years:
+                groups[str(member.value(year))].append(year)
+            for group, years in groups.items():
+                if strand.node.kind == "lookup":
+                    own = {**bound, gives: group}
+                elif bound.get(gives, group) == group:
+                    own = {name: label for name, label in bound.items() if name != gives} | dict(
+                        member.bound
+                    )
+                else:
+                    continue
+                if found := self.strands(inner, own, tuple(years), strand.horizon):
+                    yield from (member._replace(years=tuple(years)), *found)
+
+    def _of_first(self, strand: Strand) -> Iterator[Strand]:
+        left = strand.years
+        for operand in strand.node.operands:
+            is_last = operand is strand.node.operands[-1]
+            for found in self.strands(operand, strand.bound, left, strand.horizon):
+                years = tuple(y for y in found.years if is_last or not _is_lacking(found.value(y)))
+                left = tuple(year for year in left if year not in years)
+                yield from [found._replace(years=years)] if years else ()
+
+    def _of_operation(self, strand: Strand) -> Iterator[Strand]:
+        node = strand.node
+        summed = node.names if node.kind == "sum" else ()
+        bound = {name: label for name, label in strand.bound.items() if name not in summed}
+        operands = [
+            self.strands(each, bound, strand.years, strand.horizon) for each in node.operands
+        ]
+        found = [each for own in operands for each in own]
+        if not (self._deciding and node.kind in ("*", "/")):
+            yield from found
+            return
+        row = strand.array.rows[strand.labels]
+        idle = {year for year in strand.years if isinstance(row[year], Keys) or not row[year]}
+        for each in found:
+            spared = {y for y in idle.intersection(each.years) if _is_spared(each.value(y), row[y])}
+            if years := tuple(y for y in each.years if y not in spared) if spared else each.years:
+                yield each._replace(years=years)
+
+    def reads(self, strands: Iterable[Strand]) -> Reads:
+        """Every value of a source or a quantity that the strands rest on, their own included."""
+        found: Reads = defaultdict(lambda: defaultdict(set))
+        waiting = list(strands)
+        while waiting:
+            strand = waiting.pop()
+            if subject := strand.node.subject:
+                seen = found[subject][tuple(sorted(strand.pairs))]
+                if seen.issuperset(strand.years):
+                    continue
+                seen.update(strand.years)
+            waiting += self.behind(strand)
+        return found
+
+    def inputs(self, strand: Strand) -> Iterator[Strand]:
+        """The strands of the sources and quantities that a subject's own formula names."""
+        for each in self.behind(strand):
+            yield from [each] if each.node.subject else self.inputs(each)
+
+
+def _is_lacking(value: Computed | str) -> bool:
+    return not isinstance(value, str) and lacks(value)
+
+
+def _is_spared(operand: Computed | str, product: Computed | str) -> bool:
+    """Whether a product that is a key or zero would be so whatever this operand were."""
+    return isinstance(operand, Decimal) and (bool(operand) or isinstance(product, Keys))

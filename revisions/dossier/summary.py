@@ -1,0 +1,121 @@
+"""What a dossier opens with: the totals that moved, and the leaves that moved most."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.headlines import headlines
+from revisions.accounts.ranking import Sizes, for_ranking, head_of, leaf_rows
+from revisions.accounts.remarks import Remarks, reallocation_notes
+from revisions.accounts.titles import source_name, source_title
+from revisions.accounts.totals import TOTAL, WITHOUT_LAND, Totals
+from revisions.dossier.movements import Movement, Movements
+from revisions.dossier.sentences import headline
+from revisions.wording.footnotes import basis_of
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import joined, say, term
+
+_FIGURES = ("year", "previous", "latest", "difference", "percent", "impact_percent", "unit")
+
+
+class Summary:
+    def __init__(self, comparison: Comparison, without: Sequence[str]) -> None:
+        self.comparison, self._lang = for_ranking(comparison), comparison.view.lang
+        self._movements = Movements(self.comparison, without)
+        self._totals = Totals(self.comparison.sides, without, shared=True)
+        self._land = joined(list(without), self._lang) or "LULUCF"
+        self._headlines = headlines(self.comparison, self._totals)
+        leaves = leaf_rows(self.comparison)
+        self._sizes = Sizes(self.comparison, self._movements.impact, leaves)
+        self.ranked: list[Row] = self._sizes.ranked(leaves)
+
+    def totals(self, most: int) -> list[Movement]:
+        return [
+            self._movements.of_total(self._totals.columns, row) for row in self._headlines[:most]
+        ]
+
+    def largest(self, most: int) -> list[Movement]:
+        return [
+            self._movements.in_one_year(row, self._sizes.peak(row)) for row in self.ranked[:most]
+        ]
+
+    def sentences(self) -> list[str]:
+        totals = [] if self.comparison.view.sources else self.totals(2)
+        found = [
+            headline("report.total", self._scoped(each), each, self._lang)
+            for each in totals
+            if each.title == totals[0].title
+        ]
+        for each in self.largest(1):
+            name = self._name(each.source)
+            what = say("report.of_source", self._lang, gas=each.title, source=name)
+            found.append(headline("report.leader", what, each, self._lang))
+        for row in self._opened[:3]:
+            entry = head_of(row)
+            found.append(
+                say("report.opened", self._lang, gas=entry.gas, source=self._name(entry.source))
+            )
+        return [*found, *reallocation_notes(self.comparison)]
+
+    @cached_property
+    def _opened(self) -> list[Row]:
+        return [row for row in self.ranked if any(pair.is_opened for pair in row.pairs or ())]
+
+    def caveats(self) -> list[str]:
+        """Where the totals of either side fall short."""
+        sides, notes = self.comparison.sides, []
+        for index, accounts in enumerate(sides.own_accounts if self._headlines else ()):
+            notes += Remarks(sides, index, self.comparison.years).on_totals(accounts)
+        return notes
+
+    def _name(self, source: str) -> str:
+        sides = self.comparison.sides.inventories
+        title, name = (
+            source_title(sides, source, self._lang),
+            source_name(sides, source, self._lang),
+        )
+        return name if name and title.startswith(name) else title
+
+    def _scope(self, scope: str) -> str:
+        template = "report.without" if scope == WITHOUT_LAND else "report.with"
+        return "" if scope == TOTAL else say(template, self._lang, what=self._land)
+
+    def _scoped(self, total: Movement) -> str:
+        scope = self._scope(total.labels["scope"])
+        return (
+            say("report.scoped", self._lang, what=total.title, scope=scope)
+            if scope
+            else total.title
+        )
+
+    def totals_table(self, most: int) -> Table:
+        return self._table(self.totals(most), "report.totals", [])
+
+    def ranking_table(self, most: int) -> Table:
+        how = "report.ranked_by_size" if self._sizes.by_amount else "report.ranked_by_impact"
+        return self._table(self.largest(most), "report.ranking", [say(how, self._lang)])
+
+    def _table(self, chosen: Sequence[Movement], title: str, notes: list[str]) -> Table:
+        labels = [
+            name
+            for name in (chosen[0].labels if chosen else ())
+            if name != "scope" or self._totals.land
+        ]
+        shown = {"source": self._name, "scope": self._scope}
+        rows: list[tuple[Cell, ...]] = []
+        for each in chosen:
+            figure = each.peak
+            cause = term("heading", figure.causes[0][0], self._lang) if figure.causes else ""
+            named = [shown.get(name, str)(each.labels[name]) for name in labels]
+            sizes = (
+                figure.previous,
+                figure.latest,
+                figure.difference,
+                figure.percent,
+                figure.impact,
+            )
+            rows.append(
+                (*named, int(figure.year), *sizes, each.unit, cause, basis_of(any(figure.marks)))
+            )
+        columns = (*labels, *_FIGURES, "main_cause", "basis")
+        return Table(columns, rows, say(title, self._lang), notes, lang=self._lang)

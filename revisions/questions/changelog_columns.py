@@ -1,0 +1,205 @@
+"""One submission against its base: a column of the change log for each source that it revised."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger.history import History
+from ledger.provenance import Origin
+from methods.definitions import Source
+from methods.periods import by_year
+from methods.rounding import beyond_15_digits
+from methods.values import NOT_ESTIMATED, value_of
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.remarks import party_notes, reallocation_text
+from revisions.accounts.sides import Sides
+from revisions.attribution.causes import FACTOR_COVERAGE, Causes
+from revisions.attribution.changed_inputs import ChangedValue, changed_reported
+from revisions.attribution.mixing import equations, named_in
+from revisions.attribution.reasons import Reasons, in_turn
+from revisions.questions.changelog_facts import Effect, effect_text, equation_fact, value_facts
+from revisions.questions.changelog_inputs import InputFacts
+from revisions.wording.origins import reason_text
+from revisions.wording.words import say
+
+ASPECTS = ("method", "factor", "activity", "reported", "gwp")
+DASH = "—"
+
+
+class Revision(NamedTuple):
+    status: str
+    text: str
+
+
+UNCHANGED = Revision("unchanged", DASH)
+Column = dict[str, Revision]
+
+
+def not_estimated(lang: str) -> Column:
+    return dict.fromkeys(ASPECTS[:3], Revision("not-estimated", say("log.not_estimated", lang)))
+
+
+def estimated(sides: Sides, index: int) -> dict[str, bool]:
+    """Whether each selected source has anything but NE. An equation without data counts."""
+    side, found = sides.inventories[index], dict[str, bool]()
+    for name, source in side.state.sources.items() if not sides.view.where else ():
+        if sides.chosen is None or name in sides.chosen:
+            found[sides.renames.common(side.state, name)] = bool(source.method)
+    seen: dict[str, bool] = defaultdict(bool)
+    for entry in sides.selected[index]:
+        if not seen.get(entry.source) and not sides.is_lone(entry):
+            cells = (cell for year, cell in entry.series.cells.items() if year in side.years)
+            seen[entry.source] = any(value_of(cell) != NOT_ESTIMATED for cell in cells)
+    return found | seen
+
+
+class Resubmission:
+    def __init__(self, history: History, comparison: Comparison) -> None:
+        self._comparison, self._lang = comparison, comparison.view.lang
+        self._reasons = Reasons(history, comparison)
+        self._estimated = [estimated(comparison.sides, index) for index in (0, 1)]
+        self._inputs = InputFacts(self._reasons)
+        self._reported = changed_reported(comparison)
+        self._moved = {each.source: each for each in comparison.reallocated}
+        self._effects: dict[str, dict[str, list[Effect]]] = defaultdict(lambda: defaultdict(list))
+        self._noise, self._home = 0, dict(comparison.sides.rules.home)
+        self.marked: set[str] = set()
+        self._measure()
+
+    def notes(self) -> list[str]:
+        noise = say(
+            "note.noise_in", self._lang, count=f"{self._noise:,}", name=self._comparison.latest.name
+        )
+        return [*party_notes(self._comparison), *[noise] * bool(self._noise)]
+
+    def _measure(self) -> None:
+        causes = Causes(self._comparison, by_aspect=True)
+        for row in self._comparison.rows():
+            source, gas, *labels, unit = row.key
+            labels = [label for label in labels if label not in self._home.values()]
+            moves = [move for move in row.moves if not beyond_15_digits(move.previous, move.latest)]
+            self._noise += len(row.moves) - len(moves)
+            doubtful = frozenset[str]().union(
+                *(t.series.reconstructed for own in row.terms for t in own)
+            )
+            for year, shares in causes.of_row(row._replace(moves=moves)).items():
+                for cause, size in shares.items():
+                    if size:
+                        effect = Effect(size, unit, gas, tuple(labels), year, year in doubtful)
+                        self._effects[source][cause].append(effect)
+
+    def _definitions(self, source: str) -> list[Source | None]:
+        ids = zip(self._comparison.sides.inventories, self._reasons.ids(source), strict=True)
+        return [side.state.sources[name] if name else None for side, name in ids]
+
+    def columns(self) -> Iterator[tuple[str, Column]]:
+        lang = self._lang
+        for source in self._estimated[0] | self._estimated[1]:
+            was, now = (each.get(source) for each in self._estimated)
+            if was and now:
+                column = self._revised(source)
+            elif was and now is not None:
+                column = not_estimated(lang) | {
+                    "method": self._whole(source, "not-estimated", "log.not_estimated")
+                }
+            elif was or now:
+                status = "added" if now else "removed"
+                column = {"method": self._whole(source, status, f"log.{status}")}
+            else:
+                column = {}
+            if column and not any(self._reasons.ids(source)):
+                column = (
+                    dict.fromkeys(ASPECTS[:3], Revision("unchanged", say("log.not_known", lang)))
+                    | column
+                )
+            if column:
+                yield source, column
+
+    def _whole(self, source: str, status: str, opening: str) -> Revision:
+        """A source that only one side estimates."""
+        effects = [each for own in self._effects[source].values() for each in own]
+        origins = self._reasons.of_source(source) or self._reasons.of_definition(source, "method")
+        lines = [
+            say(opening, self._lang),
+            reason_text(origins, self._lang),
+            self._sizes(source, effects),
+        ]
+        return Revision(status, "\n".join(filter(None, lines)))
+
+    def _sizes(self, source: str, effects: list[Effect], template: str = "log.effect") -> str:
+        if any(effect.reconstructed for effect in effects):
+            self.marked.add(source)
+        return effect_text(effects, self._lang, template)
+
+    def _revised(self, source: str) -> Column:
+        facts: dict[str, list[str]] = defaultdict(list)
+        origins: dict[str, list[Origin]] = defaultdict(list)
+        for field, fact in self._definition_facts(source):
+            facts["method"].append(fact)
+            origins["method"] += self._reasons.of_definition(source, field) if field else ()
+        if any(self._reasons.ids(source)):
+            inputs, is_marked = self._inputs.of_source(source)
+            self.marked.update([source] if is_marked else ())
+            for aspect, lines in inputs.items():
+                facts[aspect] += lines
+        if values := self._reported_values(source):
+            facts["reported"] += value_facts({source: values}, self._comparison.years, self._lang)
+        for cause, effects in sorted(
+            self._effects[source].items(), key=lambda each: "coverage" in each[0]
+        ):
+            if cause == "gwp":
+                old, new = (side.state.gwp or DASH for side in self._comparison.sides.inventories)
+                facts["gwp"].append(say("log.equation", self._lang, previous=old, latest=new))
+            template = "log.coverage" if "coverage" in cause else "log.effect"
+            facts[self._aspect(source, cause)].append(self._sizes(source, effects, template))
+        for origin in self._reasons.of_source(source):
+            for aspect in self._reasons.aspects(source, origin) or facts:
+                origins[aspect].append(origin)
+        return {
+            aspect: Revision(
+                "changed",
+                "\n".join(
+                    filter(None, [reason_text(in_turn(origins[aspect]), self._lang), *lines])
+                ),
+            )
+            for aspect, lines in facts.items()
+            if lines
+        }
+
+    def _reported_values(self, source: str) -> list[ChangedValue]:
+        """A figure of all gases is left out where the gases beside it were revised."""
+        found, baskets = list[ChangedValue](), list[ChangedValue]()
+        for entry, value in self._reported.get(source, ()):
+            if not beyond_15_digits(value.previous, value.latest):
+                labels = tuple(pair for pair in value.labels if pair[0] not in self._home)
+                is_basket = any(part.entry.gas != entry.gas for part in entry.parts)
+                (baskets if is_basket else found).append(value._replace(labels=labels))
+        return found or baskets
+
+    def _aspect(self, source: str, cause: str) -> str:
+        """Coverage has no row of its own. It stands, named as such, in that of its input."""
+        if cause != "coverage":
+            return "factor" if cause == FACTOR_COVERAGE else cause
+        latest = self._definitions(source)[1]
+        named = named_in(latest, self._comparison.years) if latest else ()
+        return "activity" if "activity" in map(self._reasons.aspect, named) else "reported"
+
+    def _definition_facts(self, source: str) -> Iterator[tuple[str, str]]:
+        """Each with the field whose edit moves a total without moving the source's own figure."""
+        old, new = self._definitions(source)
+        years, lang = self._comparison.years, self._lang
+        methods = [each.method if each else {} for each in (old, new)]
+        if equations(methods[0], years) != equations(methods[1], years):
+            yield "", equation_fact(by_year(methods[0], years), by_year(methods[1], years), lang)
+        if moved := self._moved.get(source):
+            for field in ("category", "part_of"):
+                yield (
+                    field,
+                    reallocation_text(self._comparison, moved, "log.reallocated")
+                    * (field == "category"),
+                )
+        before, after = (dict(each) if old and new and each else {} for each in (old, new))
+        for field in ("gas", "memo", *(() if moved else ["part_of"])):
+            if before.get(field) != after.get(field):
+                was, now = before[field] or DASH, after[field] or DASH
+                yield field, say("log.changed", lang, name=field, previous=was, latest=now)

@@ -1,0 +1,233 @@
+"""The recalculation table: a line for each figure that moved."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from typing import NamedTuple
+
+from ledger.history import History
+from ledger.provenance import Origin
+from methods.categories import natural
+from methods.definitions import in_language
+from methods.rounding import beyond_15_digits
+from methods.values import ZERO
+from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.impact import Impact, percent_of
+from revisions.accounts.ranking import Sizes, head_of, leaf_rows
+from revisions.accounts.remarks import notes_on
+from revisions.accounts.rows import reconstructed
+from revisions.accounts.titles import source_name
+from revisions.attribution.causes import CAUSES, Causes
+from revisions.attribution.effects import Effects, replay_for
+from revisions.attribution.mixing import Shares
+from revisions.attribution.reasons import Reasons
+from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
+from revisions.wording.table import Cell, Table
+from revisions.wording.words import joined, say, sentence, term
+
+FIGURES = (
+    *("year", "previous", "latest", "difference", "percent", "impact_percent"),
+    *("unit", "status", "basis"),
+)
+_MOST_REASONS = 24
+
+
+class Asked(NamedTuple):
+    causes: bool = False
+    everything: bool = False
+    without: tuple[str, ...] = ()
+    top: int = 0
+    by_size: bool = False
+
+
+def chosen_rows(comparison: Comparison, asked: Asked, impact: Impact) -> list[Row]:
+    """The largest leaves come each in its year of largest change. By size, each year is a row."""
+    if asked.top:
+        rows = leaf_rows(comparison)
+        sizes = Sizes(comparison, impact, rows)
+        return [row._replace(moves=[sizes.peak(row)]) for row in sizes.ranked(rows)[: asked.top]]
+    rows = list(comparison.rows(everything=asked.everything))
+    if not asked.by_size:
+        return rows
+    sizes = Sizes(comparison, impact, rows)
+    single = [row._replace(moves=[move]) for row in rows for move in row.moves]
+    return sorted(single, key=lambda row: sizes.of(row, row.moves[0]), reverse=True)
+
+
+def recalculation(history: History | None, comparison: Comparison, asked: Asked) -> Table:
+    """Without a history it is a preview, which has no reasons and spares the totals."""
+    lang, sides = comparison.view.lang, comparison.sides.inventories
+    impact = Impact(comparison.sides, comparison.columns, asked.without)
+    notes = comparison.plan.unconverted(comparison.terms)
+    rows = chosen_rows(comparison, asked, impact)
+    causes = Causes(comparison) if asked.causes else None
+    lines: list[tuple[Cell, ...]] = []
+    shares: list[Mapping[str, Shares]] = []
+    for row in rows:
+        shares += [causes.of_row(row)] if causes else []
+        impacts = impacts_of(row, comparison, impact) if history else {}
+        lines += figure_cells(row, impacts, shares[-1] if causes else None)
+    notes = [
+        *comparison.plan.notes,
+        *notes,
+        *notes_on(comparison, impact if history and rows else None),
+    ]
+    if causes and history:
+        notes += _reason_notes(history, comparison, rows, shares)
+    marked = {
+        t.series.source for row in rows for own in row.terms for t in own if t.series.reconstructed
+    }
+    notes += reconstruction_notes(sides, as_sources(marked), lang)
+    title = say(
+        "title.top" if asked.top else "title.diff",
+        lang,
+        previous=sides[0].name,
+        latest=sides[1].name,
+    )
+    columns = (*comparison.columns, *FIGURES, *(CAUSES if causes else ()))
+    return Table(
+        columns, lines, title, notes, lang=lang, for_people=partial(for_people, comparison)
+    )
+
+
+def impacts_of(row: Row, comparison: Comparison, impact: Impact) -> dict[str, Decimal | None]:
+    """A figure that another stands for moves no total."""
+    totals, idle = impact.total_for(row.key, head_of(row)), comparison.idle_years(row)
+    return {
+        move.year: percent_of(
+            ZERO if move.year in idle and move.difference else move.difference,
+            totals.get(move.year),
+        )
+        for move in row.moves
+    }
+
+
+def figure_cells(
+    row: Row, impacts: Mapping[str, Decimal | None], shares: Mapping[str, Shares] | None
+) -> list[tuple[Cell, ...]]:
+    labels, unit, lines = row.key[:-1], row.key[-1], []
+    doubtful = [term for terms in row.terms for term in terms if term.series.reconstructed]
+    for year, previous, latest, difference, status in row.moves:
+        basis = basis_of(bool(doubtful) and reconstructed(doubtful, year))
+        percents = percent_of(difference, previous), impacts.get(year)
+        line: tuple[Cell, ...] = (
+            *labels,
+            int(year),
+            previous,
+            latest,
+            difference,
+            *percents,
+            unit,
+            status,
+            basis,
+        )
+        if shares is not None:
+            line += tuple(
+                shares[year].get(cause, ZERO) if year in shares else None for cause in CAUSES
+            )
+        lines.append(line)
+    return lines
+
+
+def without_noise(table: Table) -> Table:
+    """For people, a difference beyond a spreadsheet's digits is none."""
+    previous, status = table.columns.index("previous"), table.columns.index("status")
+    is_noise = [beyond_15_digits(*row[previous : previous + 2]) for row in table.rows]
+    if not any(is_noise):
+        return table
+    if any(row[status] == "unchanged" for row in table.rows):
+        rows = [
+            _as_unchanged(table, row) if noise else row
+            for row, noise in zip(table.rows, is_noise, strict=True)
+        ]
+    else:
+        rows = [row for row, noise in zip(table.rows, is_noise, strict=True) if not noise]
+    note = say("note.noise", table.lang, count=f"{sum(is_noise):,}")
+    return replace(table, rows=rows, notes=[*table.notes, note])
+
+
+def _as_unchanged(table: Table, row: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    cells = dict(zip(table.columns, row, strict=True))
+    moved = (
+        name for name in ("difference", "percent", "impact_percent", *CAUSES) if cells.get(name)
+    )
+    cells |= dict.fromkeys(moved, ZERO) | {"previous": cells["latest"], "status": "unchanged"}
+    return tuple(cells.values())
+
+
+def for_people(comparison: Comparison, table: Table) -> Table:
+    return with_names(comparison, without_noise(table))
+
+
+def with_names(comparison: Comparison, table: Table) -> Table:
+    """The name of each category, after the columns that programs know."""
+    column = next((name for name in ("source", "category") if name in table.columns), None)
+    if column is None or "name" in table.columns:
+        return table
+    sources = list(map(str, table.column(column)))
+    names = {
+        each: source_name(comparison.sides.inventories, each, table.lang) for each in set(sources)
+    }
+    if all(name.casefold() in ("", each.replace("-", " ")) for each, name in names.items()):
+        return table
+    rows = [(*row, names[source]) for row, source in zip(table.rows, sources, strict=True)]
+    named = replace(table, columns=(*table.columns, "name"), rows=rows)
+    at = table.columns.index(column) + 1
+    return replace(named, printed=[named.only(*table.columns[:at], "name", *table.columns[at:])])
+
+
+def _reason_notes(
+    history: History,
+    comparison: Comparison,
+    rows: Sequence[Row],
+    shares: Sequence[Mapping[str, Shares]],
+) -> list[str]:
+    """A line for each cause and each change behind it."""
+    reasons, lang = Reasons(history, comparison), comparison.view.lang
+    present: dict[tuple[str, Origin], set[str]] = defaultdict(set)
+    if reasons.comparison is comparison:
+        for row, by_year in zip(rows, shares, strict=True):
+            for year, own in by_year.items():
+                for origin in reasons.of_figure(row, year):
+                    present[head_of(row).source, origin].update(c for c in own if own[c])
+    else:
+        present = _through_sources(history, comparison, reasons, rows)
+    found: dict[tuple[int, int, str], list[str]] = defaultdict(list)
+    for source, origin in sorted(present, key=lambda each: natural(each[0])):
+        reason = sentence(in_language(origin.reason, lang))
+        for cause in reasons.causes(source, origin, present[source, origin]):
+            found[CAUSES.index(cause), origin.number, reason].append(source)
+    lines = []
+    for (index, number, reason), sources in sorted(found.items(), key=lambda each: each[0][:2]):
+        cause = f"{term('heading', CAUSES[index], lang)} ({joined(sources, lang, 3)})"
+        lines.append(say("note.behind", lang, cause=cause, change=number, reason=reason))
+    more = say("list.more", lang, count=len(lines) - _MOST_REASONS).strip()
+    return lines[:_MOST_REASONS] + [more] * (len(lines) > _MOST_REASONS)
+
+
+def _through_sources(
+    history: History, comparison: Comparison, reasons: Reasons, rows: Iterable[Row]
+) -> dict[tuple[str, Origin], set[str]]:
+    """The reasons of sums across sources, sorted by the sources that they moved."""
+    effects = Effects(replay_for(history, comparison), comparison)
+    named: dict[tuple[Origin, str], set[str]] = defaultdict(set)
+    for row in rows:
+        sources = {term.entry.source for terms in row.terms for term in terms}
+        for move in row.moves:
+            for origin in effects.of_figure(row.key, move.year):
+                named[origin, move.year] |= sources
+    present: dict[tuple[str, Origin], set[str]] = defaultdict(set)
+    causes = Causes(reasons.comparison)
+    for row in reasons.comparison.rows():
+        for year, own in causes.of_row(row).items():
+            for origin in reasons.of_figure(row, year):
+                if row.key[0] in named.get((origin, year), ()):
+                    present[row.key[0], origin].update(c for c in own if own[c])
+    # What moves a sum and no figure of its sources has put one into it, or taken one out.
+    explained = {origin for _, origin in present}
+    for (origin, _), sources in named.items():
+        for source in sources & reasons.placed_by(origin) if origin not in explained else ():
+            present[source, origin].add("coverage")
+    return present
