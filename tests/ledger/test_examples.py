@@ -3,10 +3,13 @@
 from decimal import Decimal
 
 import pytest
-from workbench import figures, near, read_csv, shared
+from workbench import FIXTURES, figures, near, read_csv
 
 from ledger import Ledger, examples
 from revisions import blame, changelog, check, diff, explain, history, series, to_text, verify
+
+# Worked out from the publications with plain scripts.
+PUBLISHED = FIXTURES / "published"
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def test_metal_cleaning_in_2000(nmvoc):
 def test_every_figure(nmvoc, name):
     rows = [
         row
-        for row in read_csv(shared("expected/japan-nmvoc.csv").read_text())
+        for row in read_csv((PUBLISHED / "japan-nmvoc.csv").read_text())
         if row["submission"] == name
     ]
     found = figures(series(nmvoc, name), "value", "source", "year")
@@ -51,7 +54,7 @@ def test_every_figure(nmvoc, name):
 
 
 def test_causes_in_every_year(nmvoc):
-    expected = read_csv(shared("expected/japan-nmvoc-causes-2006-2015.csv").read_text())
+    expected = read_csv((PUBLISHED / "japan-nmvoc-causes-2006-2015.csv").read_text())
     for row, wanted in zip(diff(nmvoc, "2006", "2015", causes=True), expected, strict=True):
         assert all(near(row[name], value) for name, value in wanted.items())
 
@@ -143,7 +146,7 @@ def test_check_finds_the_slips_of_table_6(nmvoc):
 
 def test_every_source_of_the_survey(survey):
     found = figures(series(survey, "fy2006"), "value", "source", "year")
-    expected = read_csv(shared("expected/japan-voc-survey.csv").read_text())
+    expected = read_csv((PUBLISHED / "japan-voc-survey.csv").read_text())
     assert len(found) == len(expected)
     for row in expected:
         value = found[row["source"], int(row["year"])]
