@@ -42,7 +42,7 @@ class Accounts:
             self._enter(entries, may_place=True)
 
     def _enter(self, entries: list[Entry], may_place: bool) -> None:
-        derived, overlaps = settle(link(entries, self.rules), self.rules.gwp)
+        derived, overlaps = settle(link(entries, self.rules), self.rules.gwp, self.tree.land)
         spacious = {
             term.entry.sector
             for term in overlaps

@@ -135,22 +135,28 @@ def _include(above: Entry, entry: Entry, rules: Rules) -> None:
 
 
 def _link_crossing(index: dict[tuple[Path, str], _Figures]) -> None:
-    """A gas that is given for a wider category lies partly inside the baskets of narrower ones."""
+    """A gas given only for a wider category lies partly inside the baskets of narrower ones."""
     members: dict[tuple[Path, str], list[Entry]] = defaultdict(list)
     gases = {gas for _, gas in index}
     for (path, _), figures in index.items():
         for basket in gases.intersection(figures.entries[0].baskets):
             members[path, basket] += figures.entries
-    for (_, gas), figures in index.items() if members else ():
-        for step in figures.entries[0].place[1:]:
-            for entry in figures.entries if (step, gas) in members else ():
-                entry.crossing = [
-                    *entry.crossing,
-                    *(
-                        other
-                        for other in members[step, gas]
-                        if (other.standing == "memo") == (entry.standing == "memo")
-                        and not other.restates
-                        and _agree(other, dict(entry.split))
-                    ),
-                ]
+    for figures in index.values() if members else ():
+        for entry in figures.entries:
+            entry.crossing = [*entry.crossing, *_only_wider(entry, members)]
+
+
+def _only_wider(basket: Entry, members: dict[tuple[Path, str], list[Entry]]) -> Iterator[Entry]:
+    """Each gas at the nearest level that has it, unless that is the basket's own."""
+    seen: set[str] = set()
+    for step in basket.place:
+        found = [
+            other
+            for other in members.get((step, basket.gas), ())
+            if (other.standing == "memo") == (basket.standing == "memo")
+            and not other.restates
+            and _agree(other, dict(basket.split))
+        ]
+        if step != basket.place[0]:
+            yield from (other for other in found if other.gas not in seen)
+        seen.update(other.gas for other in found)

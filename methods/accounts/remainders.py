@@ -11,7 +11,7 @@ from methods.units import gas_conversion
 from methods.values import ZERO, Value, amount, tidy, value_of
 
 
-def settle(linked: list[Entry], gwp: str) -> tuple[list[Entry], list[Term]]:
+def settle(linked: list[Entry], gwp: str, land: str) -> tuple[list[Entry], list[Term]]:
     """Work from the innermost figures outwards. Returns derived rests, and overlaps."""
     parts: dict[Entry, list[Term]] = defaultdict(list)
     _mark_totals(linked)
@@ -31,7 +31,7 @@ def settle(linked: list[Entry], gwp: str) -> tuple[list[Entry], list[Term]]:
             _pass_up(entry, passed, parts, gwp)
             entry.cells = Term(entry, ZERO, passed).without(entry.covered).cells
         outermost = [term for term in map(_outermost, crossed) if numbered(term.cells)]
-        for rest in _excesses(outermost, gwp):
+        for rest in _excesses(outermost, gwp, land):
             _pass_up(rest, rest.cells, parts, gwp)
             derived.append(rest)
         overlaps += [
@@ -135,13 +135,16 @@ def _outermost(term: Term) -> Term:
     return term
 
 
-def _excesses(crossed: list[Term], gwp: str) -> list[Entry]:
+def _excesses(crossed: list[Term], gwp: str, land: str) -> list[Entry]:
     """Baskets by category and gases without one are two views of the same tonnes.
 
-    The gases count. Where the baskets have more, that is a rest of the widest category.
+    The gases count. Where the baskets have more, that is a rest of the widest category. In
+    the sector of land use it is not: a sink that is not listed makes a part exceed its whole.
     """
     by_gas: dict[tuple[str, str], list[Term]] = defaultdict(list)
     for term in crossed:
+        if land and all(gas.sector == land for gas in term.entry.crossing):
+            continue
         by_gas[term.entry.gas, term.entry.standing].append(term)
     found = []
     for terms in by_gas.values():

@@ -48,8 +48,23 @@ class Calculations:
                 found.append(0)
         return found
 
+    def _admitted(self, steps: list[Line]) -> list[Line]:
+        """Without other labels, and without the values of sums that include them."""
+        kept: list[Line] = []
+        above: list[int] = []
+        for step in steps:
+            above = [index for index in above if kept[index].depth < step.depth]
+            if self._view.admits(dict(step.labels)):
+                above.append(len(kept))
+                kept.append(step)
+                continue
+            for index in above:
+                if self._view.where.keys().isdisjoint(dict(kept[index].labels)):
+                    kept[index] = kept[index]._replace(value="")
+        return kept
+
     def _shown(self, steps: list[Line]) -> Shown:
-        steps = [each for each in steps if self._view.admits(dict(each.labels))]
+        steps = self._admitted(steps)
         rows = display(tree(steps, self._lang)).rows
         return [list(map(self._number, row)) for row in rows], list(
             map(self._number, citations(steps, self._lang))

@@ -10,6 +10,7 @@ from ledger.provenance import Origin
 from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import add
 from methods.periods import spans
+from methods.problems import counted
 from methods.rounding import beyond_15_digits
 from methods.values import Value, value_of
 from revisions import checks
@@ -177,7 +178,10 @@ class Dossier:
 
     def findings_sentence(self) -> str:
         severities = self.findings.column("severity")
-        counts = {f"{each}s": f"{severities.count(each):,}" for each in ("error", "warning")}
+        counts: dict[str, str] = {}
+        for each in ("error", "warning"):
+            count = severities.count(each)
+            counts |= {f"{each}s": counted(count, each), f"{each}_count": f"{count:,}"}
         return say("report.counts", self.lang, name=self.sides[1].name, **counts)
 
     def trail(self) -> Table:

@@ -8,7 +8,7 @@ from workbench import figures, near, shared
 
 from ledger import ImportOptions
 from ledger.book import history_of
-from revisions import compare, report, series
+from revisions import compare, report, series, totals
 
 UK = ("crf/GBR_2022_2020_10052022_142545.xlsx", "crf/GBR_2023_2021_13042023_170954.xlsx")
 EMEP = ("emep/EMEP_GNFR_NMVOC_ceds2023-02.txt", "emep/EMEP_GNFR_NMVOC_ceds2023-10.txt")
@@ -218,3 +218,33 @@ def test_the_dossier_of_a_real_pair_is_small_and_sound(bench, tmp_path, browser,
     tab.locator(".ranking a").last.click()
     assert pair[1].rpartition("/")[2] in tab.locator("details[open]").inner_text()
     assert not errors
+
+
+UK_2020 = (UK[0], "crf/GBR_2023_2020_13042023_170901.xlsx")
+
+
+def test_the_totals_of_the_united_kingdom_and_the_share_of_the_new_gwp_set(bench):
+    table = totals(both(bench, *UK_2020).ledger, "a", "b", year=2020, unit="kt CO2 eq")
+    rows = {(row["scope"], row["gas"]): row for row in table}
+    for scope, previous, latest in (
+        ("without-lulucf", "405754.883", "408965.077"),
+        ("with-lulucf", "409523.608", "410224.039"),
+    ):
+        assert near(rows[scope, "GHG"]["previous"], previous)
+        assert near(rows[scope, "GHG"]["latest"], latest)
+    by_set = {gas: row["gwp"] or 0 for (scope, gas), row in rows.items() if scope == "with-lulucf"}
+    assert near(by_set.pop("GHG"), "3217.503")
+    assert near(by_set.pop("CH4"), "6203.186") and near(by_set.pop("N2O"), "-2334.087")
+    assert near(sum(by_set.values()), "-651.596")
+    assert near(sum(rows[sector, "GHG"]["latest"] for sector in "12345"), "410224.039")
+    leaves = bench.diff(top=1000, year=2020)
+    assert near(sum(row["difference"] or 0 for row in leaves), "700.431")
+    assert set(leaves.column("unit")) == {"kt CO2 eq"}
+    assert not {"1", "1.A", "3", "4", "5"} & set(leaves.column("source"))
+
+
+def test_groups_of_parties_that_one_file_lacks_are_not_the_headline(tmp_path):
+    files = [real(f"unfccc-di/DI_CH4_ceds{date}.csv") for date in ("2023-02", "2025-06")]
+    table = compare(*files, top=30, year=2020)
+    assert not any("Annex I" in party or "(KP)" in party for party in table.column("party"))
+    assert any(note.startswith("Annex I; Annex I EIT") for note in table.notes)
