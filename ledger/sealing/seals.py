@@ -55,7 +55,7 @@ def disagreements(history: History, name: str) -> list[str]:
     try:
         cells, marks = results(history.inventory(name))
     except Refusal as refusal:
-        return [str(refusal.problems[0])]
+        return [str(refusal.problems[0]).removesuffix(".")]
     kept, kept_marks = kept_results(history, name)
     differing = [*changed(kept, cells), *changed(kept_marks, marks)]
     return [key.replace("\t", " ") for key, _, _ in differing]

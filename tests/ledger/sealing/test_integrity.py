@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from workbench import BASIC, FIXTURES, Bench, figures, key_pair
+from workbench import BASIC, FIXTURES, Bench, figures, key_pair, near
 
 from ledger import Ledger, Refusal, events
 from ledger.book import history_of
@@ -326,3 +326,18 @@ def test_a_ledger_of_format_1_opens_whole():
         2000: 84,
         2001: "NE",
     }
+
+
+def test_figures_that_engine_1_got_wrong_are_no_failure():
+    """The first release sealed this fixture, with all its caches. It is never made again."""
+    ledger = Ledger(FIXTURES / "engine-1.db")
+    results = figures(verify(ledger), "result", "place")
+    assert {place: result for place, result in results.items() if result != "ok"} == {
+        "submission prefix": "engine",
+        "submission doubtful": "engine",
+    }
+    assert near(figures(series(ledger, "prefix"))[2020], "3960712.8")
+    assert near(figures(series(ledger, "prefix", as_sealed=True))[2020], "0.00396", "0.00001")
+    assert "its gas is N2O" in " ".join(series(ledger, "other-gas").notes)
+    (row,) = diff(ledger, "gases", "revised", detail=True)
+    assert near(row["impact_percent"], 100 * 100 / (1100 + 6630 + 677 + 3170))
