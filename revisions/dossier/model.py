@@ -15,8 +15,8 @@ from methods.rounding import beyond_15_digits
 from methods.values import Value, value_of
 from revisions import checks
 from revisions.accounts.comparison import Comparison, Row
+from revisions.accounts.notes import notes_on, reallocation_text
 from revisions.accounts.ranking import Sizes
-from revisions.accounts.remarks import notes_on, reallocation_text
 from revisions.accounts.rows import RowPlan, Rows
 from revisions.accounts.selection import View, relative
 from revisions.accounts.sides import Sides

@@ -5,8 +5,9 @@ from functools import cached_property
 
 from revisions.accounts.comparison import Comparison, Row
 from revisions.accounts.headlines import headlines
+from revisions.accounts.notes import reallocation_notes
 from revisions.accounts.ranking import Sizes, for_ranking, head_of, leaf_rows
-from revisions.accounts.remarks import Remarks, reallocation_notes
+from revisions.accounts.remarks import Remarks
 from revisions.accounts.titles import source_name, source_title
 from revisions.accounts.totals import TOTAL, WITHOUT_LAND, Totals
 from revisions.dossier.movements import Movement, Movements

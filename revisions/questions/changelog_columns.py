@@ -11,7 +11,7 @@ from methods.periods import by_year
 from methods.rounding import beyond_15_digits
 from methods.values import NOT_ESTIMATED, value_of
 from revisions.accounts.comparison import Comparison
-from revisions.accounts.remarks import party_notes, reallocation_text
+from revisions.accounts.notes import party_notes, reallocation_text
 from revisions.accounts.sides import Sides
 from revisions.attribution.causes import FACTOR_COVERAGE, Causes
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported

@@ -9,8 +9,8 @@ from methods.rounding import beyond_15_digits
 from methods.values import ZERO
 from revisions.accounts.comparison import Comparison, Move, Row
 from revisions.accounts.impact import Impact
+from revisions.accounts.notes import notes_on
 from revisions.accounts.ranking import Sizes
-from revisions.accounts.remarks import notes_on
 from revisions.accounts.rows import in_order
 from revisions.attribution.effects import Effects, replay_for
 from revisions.attribution.reasons import in_turn

@@ -15,8 +15,8 @@ from methods.rounding import beyond_15_digits
 from methods.values import ZERO
 from revisions.accounts.comparison import Comparison, Row
 from revisions.accounts.impact import Impact, percent_of
+from revisions.accounts.notes import notes_on
 from revisions.accounts.ranking import Sizes, head_of, leaf_rows
-from revisions.accounts.remarks import notes_on
 from revisions.accounts.rows import reconstructed
 from revisions.accounts.titles import source_name
 from revisions.attribution.causes import CAUSES, Causes

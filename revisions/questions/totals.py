@@ -13,8 +13,8 @@ from methods.values import exact, value_of
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.headlines import total_rows
 from revisions.accounts.impact import Impact, percent_of
+from revisions.accounts.notes import comparison_notes, totals_notes
 from revisions.accounts.ranking import head_of
-from revisions.accounts.remarks import comparison_notes, totals_notes
 from revisions.accounts.rows import RowKey, reconstructed
 from revisions.accounts.selection import Names, View, names, refuse_uncovered, view_of
 from revisions.accounts.sides import Sides

@@ -1,0 +1,122 @@
+"""The notes under a comparison, and under a table of totals."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ledger.sealing.caches import Narrowed
+from methods.accounts.entries import Term, numbered
+from methods.categories import natural
+from methods.gases import ALL_GASES
+from methods.periods import Years, spans
+from revisions.accounts.comparison import Comparison
+from revisions.accounts.impact import Impact
+from revisions.accounts.reallocations import Reallocation
+from revisions.accounts.remarks import Remarks
+from revisions.accounts.rows import Rows
+from revisions.accounts.sides import Sides
+from revisions.accounts.totals import REST, Totals, is_weighed
+from revisions.wording.words import joined, say
+
+_MOST, _MOST_IN_TOTALS = 6, 60
+
+
+def comparison_notes(comparison: Comparison) -> list[str]:
+    """What is no recalculation, and what moved without changing a total."""
+    lang, notes = comparison.view.lang, []
+    inventories = comparison.sides.inventories
+    for side, own in zip(inventories, comparison.own_years, strict=True):
+        if alone := own.difference(comparison.years):
+            notes.append(say("note.one_side", lang, years=spans(alone), name=side.name))
+    notes += party_notes(comparison)
+    old, new = (side.state.gwp for side in inventories)
+    if old and new and old != new:
+        notes.append(say("note.gwp_changed", lang, previous=old, latest=new))
+    if any(comparison.own_years) and not comparison.years:
+        notes.append(say("note.no_common", lang))
+    return [*notes, *reallocation_notes(comparison), *_finer_notes(comparison)]
+
+
+def party_notes(comparison: Comparison) -> list[str]:
+    lang, sides = comparison.view.lang, comparison.sides
+    return [
+        say(
+            "note.one_party",
+            lang,
+            parties=joined(sorted(parties), lang, strong=True),
+            name=side.name,
+        )
+        for side, parties in zip(sides.inventories, sides.lone_parties, strict=True)
+        if parties
+    ]
+
+
+def reallocation_text(comparison: Comparison, moved: Reallocation, template: str) -> str:
+    lang, remarks = comparison.view.lang, Remarks(comparison.sides, 0, comparison.years)
+    terms = [Term(entry, entry.share, entry.series.cells) for entry in moved.entries]
+    sizes = joined(remarks.amounts(terms, remarks.gas), lang, strong=True) or "—"
+    return say(
+        template,
+        lang,
+        sizes=sizes,
+        source=moved.source,
+        previous=moved.previous,
+        latest=moved.latest,
+    )
+
+
+def reallocation_notes(comparison: Comparison) -> list[str]:
+    moved, lang = comparison.reallocated, comparison.view.lang
+    notes = [reallocation_text(comparison, each, "note.reallocated") for each in moved[:_MOST]]
+    return notes + [say("list.more", lang, count=len(moved) - _MOST).strip()] * (len(moved) > _MOST)
+
+
+def notes_on(comparison: Comparison, impact: Impact | None) -> list[str]:
+    """All that a table of the comparison must say. With `impact`, it shows shares of the total."""
+    sides, notes = comparison.sides, comparison_notes(comparison)
+    if isinstance(
+        comparison.latest, Narrowed
+    ):  # Plain accounts, of which only some cells are here.
+        latest = Remarks(sides, 1, comparison.years)
+        return (
+            notes
+            + latest.on_equations()
+            + (latest.on_totals(impact.accounts) if impact and impact.accounts else [])
+        )
+    for index, accounts in enumerate(sides.accounts):
+        remarks = Remarks(sides, index, comparison.years)
+        notes += remarks.on_rows()
+        notes += [] if comparison.plan.by_source else remarks.on_sums(accounts)
+        if index and impact:
+            notes += remarks.on_totals(impact.accounts) if impact.accounts else impact.notes
+    return list(dict.fromkeys(notes))
+
+
+def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows) -> list[str]:
+    """All that is outside the totals, with its amount."""
+    lang, notes = sides.view.lang, []
+    notes += [say("note.unsummed", lang, dimension=name) for name in sides.rules.doubtful]
+    if totals.land:
+        notes.append(say("note.land", lang, sectors=joined(list(totals.land), lang)))
+    gases = {key[-2] for key in rows}
+    if ALL_GASES not in gases and any(is_weighed(e) for own in sides.selected for e in own):
+        notes.append(say("note.no_gwp", lang))
+    if any(gas.endswith(REST.format("")) for gas in gases):
+        notes.append(say("note.rest", lang))
+    for index, accounts in enumerate(sides.accounts):
+        remarks = Remarks(sides, index, years, most=_MOST_IN_TOTALS)
+        notes += [*remarks.on_rows(), *remarks.on_sums(accounts), *remarks.on_totals(accounts)]
+        notes += remarks.on_sectors()
+    return list(dict.fromkeys(notes))
+
+
+def _finer_notes(comparison: Comparison) -> Iterator[str]:
+    lang, selected = comparison.view.lang, None
+    found: dict[int, dict[str, None]] = defaultdict(dict)
+    for pair in (each for each in comparison.pairs if each.finer):
+        selected = selected or {entry for own in comparison.sides.selected for entry in own}
+        for side, term in pair.finer:
+            if term.entry in selected and numbered(term.cells):
+                found[side][pair.terms[1 - side][0].entry.source] = None
+    for side, parents in found.items():
+        name = comparison.sides.inventories[side].name
+        yield say("note.finer", lang, name=name, parents=joined(sorted(parents, key=natural), lang))
