@@ -73,15 +73,12 @@ def reallocation_notes(comparison: Comparison) -> list[str]:
 def notes_on(comparison: Comparison, impact: Impact | None) -> list[str]:
     """All that a table of the comparison must say. With `impact`, it shows shares of the total."""
     sides, notes = comparison.sides, comparison_notes(comparison)
-    if isinstance(
-        comparison.latest, Narrowed
-    ):  # Plain accounts, of which only some cells are here.
+    if isinstance(comparison.latest, Narrowed):
+        # These are plain accounts, of which only some cells are here.
         latest = Remarks(sides, 1, comparison.years)
-        return (
-            notes
-            + latest.on_equations()
-            + (latest.on_totals(impact.accounts) if impact and impact.accounts else [])
-        )
+        if impact and impact.accounts:
+            notes += latest.on_totals(impact.accounts)
+        return notes + latest.on_equations()
     for index, accounts in enumerate(sides.accounts):
         remarks = Remarks(sides, index, comparison.years)
         notes += remarks.on_rows()

@@ -79,11 +79,7 @@ class Remarks:
         ]
         has_sectors = any(leaf.entry.sector for leaf in self._accounts.leaves)
         state, view = self._side.state, self._sides.view
-        idle = (
-            []
-            if view.where
-            else [name for name, source in state.sources.items() if not source.method]
-        )
+        idle = [name for name, each in state.sources.items() if not (each.method or view.where)]
         idle += [
             self._source_and_gas(entry)
             for entry in self._selected
@@ -146,11 +142,13 @@ class Remarks:
                     name = " ".join(labels) if cover.source == entry.source else cover.source
                     by_cover[name].append(Term(entry, entry.share, entry.series.cells).within(own))
                     left -= own
-        return [
-            note
-            for cover, terms in list(by_cover.items())[: self._most]
-            for note in self._say("under", self.amounts(terms, self._source_and_gas), parent=cover)
-        ]
+        covers = list(by_cover)
+        notes, others = [], covers[self._most :]
+        for group in [*([each] for each in covers[: self._most]), others]:
+            terms = [term for each in group for term in by_cover[each]]
+            items = self.amounts(terms, self._source_and_gas)
+            notes += self._say("under", items, parent=joined(group, self._lang))
+        return notes
 
     def on_equations(self) -> list[str]:
         state = self._side.state
@@ -170,11 +168,8 @@ class Remarks:
         if not has_total:
             return []
         for leaf in accounts.leaves:
-            if not (
-                is_weighed(leaf.entry)
-                or is_air_pollutant(leaf.entry.gas)
-                or leaf.entry.gas == "none"
-            ):
+            gas = leaf.entry.gas
+            if not (is_weighed(leaf.entry) or is_air_pollutant(gas) or gas == "none"):
                 by_reason["other_gas"].append(leaf)
         notes = []
         for reason, leaves in by_reason.items():
@@ -204,11 +199,7 @@ class Remarks:
                 and not is_slight(entry, year)
             ]
             if years:
-                items.append(
-                    self._both_figures(
-                        entry, years, admitted(entry) or not self._sides.view.narrows
-                    )
-                )
+                items.append(self._both_figures(entry, years, admitted(entry)))
         return self._say("disagrees", items)
 
     def _both_figures(self, entry: Entry, years: list[str], with_figures: bool) -> str:
