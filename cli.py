@@ -63,7 +63,11 @@ PLACE: dict[str, Any] = {"expose_value": False, "callback": remember}
 lang = option(
     "--lang", type=click.Choice(["en", "ja"]), default="en", help="Language of words and reasons."
 )
-source = several("--source", metavar="ID", help="Only this source, or the sources under this code.")
+source = several(
+    "--source",
+    metavar="ID",
+    help="Only this source; where none has this id, those under this code.",
+)
 year = option(
     "--year", "--years", metavar="YEARS", help="Only these years: 2000, 1990-2004 or 2000,2005."
 )

@@ -14,10 +14,14 @@ REPORTED = ""
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """A change, with the reason that it gives for this subject."""
+    """A change, with the reason that it gives for this subject.
+
+    It `is_undone` on the way from a submission that has it to one that has not.
+    """
 
     change: Change
     reason: Text
+    is_undone: bool = False
 
     @property
     def number(self) -> int:

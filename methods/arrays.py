@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 from methods.definitions import FillRule, Labels
 from methods.periods import Years
 from methods.problems import Invalid, listed, quoted
+from methods.unit_symbols import ELEMENTS
 from methods.units import Unit
 from methods.values import ADDITIVE, OPERATIONS, Computed, Fault, Value, combine, total
 
@@ -91,9 +92,10 @@ def converted(array: Array, unit: Unit, wanted: str) -> Array:
     factor = array.unit.into(unit)
     if factor is None:
         cause = f"units do not fit: {quoted(array.name)} is {array.unit}, but {wanted} is {unit}"
-        raise (
-            array.unit.doubt() or unit.doubt() or Invalid(cause, "Correct the units or the formula")
-        )
+        remedy = "Correct the units or the formula"
+        if any(name in ELEMENTS for name, _ in set(array.unit.powers) - set(unit.powers)):
+            remedy += ", or give the source a unit such as 't C', which totals convert to its gas"
+        raise array.unit.doubt() or unit.doubt() or Invalid(cause, remedy)
     rows = {labels: _times(row, factor) for labels, row in array.rows.items()}
     return replace(array, unit=unit, rows=rows)
 

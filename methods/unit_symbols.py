@@ -61,7 +61,8 @@ dollar = [dollar] = USD
 """
 _COUNTS = ("台", "本", "回", "個", "件", "世帯", "Nm", "Sm")
 # What a mass is measured as. These never convert to a plain mass or to each other.
-MEASURED_AS = ("CO2eq", "ITEQ", "C", "N", "S", "N2ON", "NH3N", "BOD", "COD", "dm")
+ELEMENTS = ("C", "N", "S", "N2ON", "NH3N")
+MEASURED_AS = ("CO2eq", "ITEQ", *ELEMENTS, "BOD", "COD", "dm")
 # Every figure is for one year, so "per year" adds nothing.
 _NUMBERS = {
     **dict.fromkeys(("yr", "year", "y", "a", "年", "年度", "ncv", "fraction"), Fraction(1)),

@@ -92,7 +92,11 @@ def with_renames(state: State, renames: Mapping[str, str]) -> State:
         for source, category in (moved | dict(state.categories)).items()
         if source not in names
     }
-    sources = {names.get(name, name): source for name, source in state.sources.items()}
+    sources = {}
+    for name, source in state.sources.items():
+        if source.part_of in names:
+            source = source.model_copy(update={"part_of": names[source.part_of]})
+        sources[names.get(name, name)] = source
     return replace(
         state,
         sources=sources,

@@ -1,12 +1,13 @@
-"""Where a total is incomplete, because a series that counts in other years has no cell."""
+"""Where a total is incomplete, because a series that counts in other years has no figure."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, cast
 
 from methods.accounts.entries import Entry
 from methods.periods import Years
-from methods.series import Pairs
+from methods.series import Pairs, Series
+from methods.values import Keys
 
 
 class Missing(NamedTuple):
@@ -30,8 +31,24 @@ def gaps(entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
             inner[gap.labels] += [gap.year] * (gap.year in wanted)
         yield from (Missing(entry, labels, tuple(own)) for labels, own in inner.items() if own)
         lacking = due[entry.context, entry.gas].difference(entry.series.cells)
-        if lacking and entry.standing == "part" and not entry.parts and entry.numbered & wanted:
+        lacking |= _withheld(entry.series) & wanted
+        if lacking and entry.standing == "part" and not entry.parts and _has_amounts(entry):
             for above in (*entry.holders, *entry.covers):
                 lacking -= above.numbered - above.restated
             if lacking:
                 yield Missing(entry, entry.split, tuple(sorted(lacking)))
+
+
+def _withheld(series: Series) -> set[str]:
+    """The years in which there is an amount, but it is confidential."""
+    if series.computed:
+        keyed = [(year, cell) for year, cell in series.cells.items() if isinstance(cell, Keys)]
+        return {year for year, cell in keyed if "C" in str(cell)}
+    texts = cast(Mapping[str, str], series.cells)
+    if "C" not in "".join(texts.values()):
+        return set()
+    return {year for year, text in texts.items() if "C" in text}
+
+
+def _has_amounts(entry: Entry) -> bool:
+    return bool(entry.numbered or _withheld(entry.series))

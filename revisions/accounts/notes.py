@@ -2,19 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ledger.sealing.caches import Narrowed
 from methods.accounts.entries import Term, numbered
+from methods.accounts.remainders import is_slight
 from methods.categories import natural
 from methods.gases import ALL_GASES
 from methods.periods import Years, spans
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.impact import Impact
+from revisions.accounts.ranking import is_rest, leaf_rows
 from revisions.accounts.reallocations import Reallocation
 from revisions.accounts.remarks import Remarks
 from revisions.accounts.rows import Rows
 from revisions.accounts.sides import Sides
 from revisions.accounts.totals import REST, Totals, is_weighed
+from revisions.wording.figures import brief
 from revisions.wording.words import joined, say
 
 _MOST, _MOST_IN_TOTALS = 6, 60
@@ -81,28 +85,37 @@ def notes_on(comparison: Comparison, impact: Impact | None) -> list[str]:
         return notes + latest.on_equations()
     for index, accounts in enumerate(sides.accounts):
         remarks = Remarks(sides, index, comparison.years)
-        notes += remarks.on_rows()
-        notes += [] if comparison.plan.by_source else remarks.on_sums(accounts)
         if index and impact:
             notes += remarks.on_totals(impact.accounts) if impact.accounts else impact.notes
+            notes += remarks.on_memo_items(even_named=True) if comparison.plan.by_source else []
+        notes += [] if comparison.plan.by_source else remarks.on_sums(accounts)
+        notes += remarks.on_rows()
     return list(dict.fromkeys(notes))
 
 
-def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows) -> list[str]:
-    """All that is outside the totals, with its amount."""
+def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows, gas: str) -> list[str]:
+    """All that is outside the totals of a gas, or of all, with its amount."""
     lang, notes = sides.view.lang, []
     notes += [say("note.unsummed", lang, dimension=name) for name in sides.rules.doubtful]
     if totals.land:
         notes.append(say("note.land", lang, sectors=joined(list(totals.land), lang)))
     gases = {key[-2] for key in rows}
-    if ALL_GASES not in gases and any(is_weighed(e) for own in sides.selected for e in own):
+    if (
+        gas == ALL_GASES
+        and gas not in gases
+        and any(is_weighed(e) for own in sides.selected for e in own)
+    ):
         notes.append(say("note.no_gwp", lang))
-    if any(gas.endswith(REST.format("")) for gas in gases):
+    if any(each.endswith(REST.format("")) for each in gases):
         notes.append(say("note.rest", lang))
-    for index, accounts in enumerate(sides.accounts):
-        remarks = Remarks(sides, index, years, most=_MOST_IN_TOTALS)
-        notes += [*remarks.on_rows(), *remarks.on_sums(accounts), *remarks.on_totals(accounts)]
-        notes += remarks.on_sectors()
+    about = sides
+    if gas != ALL_GASES:
+        where = {**sides.view.where, "gas": gas}
+        about = Sides(sides.inventories, replace(sides.view, where=where, is_lenient=True))
+    for index, accounts in enumerate(about.accounts):
+        remarks = Remarks(about, index, years, most=_MOST_IN_TOTALS)
+        notes += remarks.on_totals(accounts, across_gases="gas" not in about.view.where)
+        notes += [*remarks.on_sums(accounts), *remarks.on_rows(), *remarks.on_sectors()]
     return list(dict.fromkeys(notes))
 
 
@@ -117,3 +130,23 @@ def _finer_notes(comparison: Comparison) -> Iterator[str]:
     for side, parents in found.items():
         name = comparison.sides.inventories[side].name
         yield say("note.finer", lang, name=name, parents=joined(sorted(parents, key=natural), lang))
+
+
+def rest_notes(comparison: Comparison) -> list[str]:
+    """Rows by source have no row for what a parent has beyond its parts."""
+    if not comparison.plan.by_source or isinstance(comparison.latest, Narrowed):
+        return []
+    lang, items = comparison.view.lang, []
+    for row in leaf_rows(comparison, lambda pair: bool(pair.head.parts) and is_rest(pair)):
+        entries = [term.entry for terms in row.terms for term in terms]
+        for move in reversed(row.moves):
+            if move.difference and not all(is_slight(entry, move.year) for entry in entries):
+                what, size = (
+                    " ".join(filter(None, row.key[:-1])),
+                    brief(move.difference, row.key[-1], "+"),
+                )
+                items.append(say("remark.amount", lang, what=what, size=size, year=move.year))
+                break
+    return (
+        [say("remark.rests", lang, items=joined(items, lang, _MOST, strong=True))] if items else []
+    )

@@ -1,13 +1,13 @@
 """The leaves that moved, largest first. No tonne is in two of these rows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
 
 from methods.accounts.entries import Entry, Term
 from methods.gases import family, is_greenhouse
 from methods.rounding import beyond_15_digits, is_noise
-from methods.units import is_equivalent
+from methods.units import clean_unit, gas_conversion, is_equivalent
 from methods.values import ZERO, amount
 from revisions.accounts.alignment import Pair, paired
 from revisions.accounts.comparison import Comparison, Move, Row
@@ -48,14 +48,14 @@ def head_of(row: Row) -> Entry:
     return row.pairs[0].head if row.pairs else (row.terms[1] or row.terms[0])[0].entry
 
 
-def leaf_rows(comparison: Comparison) -> list[Row]:
+def leaf_rows(comparison: Comparison, wanted: Callable[[Pair], bool] = bool) -> list[Row]:
     """Every leaf of the selection, with the years in which it moved by more than noise."""
     sides, grouped = comparison.sides, dict[RowKey, list[Pair]]()
     pairs = comparison.pairs
     if sides.view.narrows:
         old, new = (accounts.leaves for accounts in sides.own_accounts)
         pairs = paired(old, new, comparison.years)
-    for pair in (each for each in pairs if not sides.is_lone(each.head)):
+    for pair in (each for each in pairs if wanted(each) and not sides.is_lone(each.head)):
         for key, part in _placed(comparison, pair):
             grouped.setdefault(key, []).append(part)
     rows = []
@@ -86,14 +86,23 @@ def _placed(comparison: Comparison, pair: Pair) -> Iterable[tuple[RowKey, Pair]]
 def _key(comparison: Comparison, pair: Pair, entry: Entry) -> RowKey:
     plan = comparison.plan
     key = plan.key_of(pair.terms[1 - pair.finer[0][0]][0].entry if pair.finer else entry)
+    # A gas that only one side's GWP set lists still moves the total.
+    unit, sets = (
+        clean_unit(comparison.view.unit),
+        (each.rules.gwp for each in comparison.sides.accounts),
+    )
+    if unit not in ("", key[-1]) and any(
+        gas_conversion(entry.gas, entry.unit, unit, gwp) for gwp in sets
+    ):
+        key = (*key[:-1], unit)
     if not plan.by_source:
         return key
-    source, gas, *others = key
+    source, *others = key
     if entry.category.standing == "total" and entry.sector:
         source = entry.sector
     if is_rest(pair):
         source = REST.format(source)
-    return (source, entry.gas if entry.share != 1 else gas, *others)
+    return (source, *others)
 
 
 def is_rest(pair: Pair) -> bool:

@@ -31,6 +31,7 @@ class Remarks:
         self._side, self._lang = sides.inventories[index], sides.view.lang
         self._selected = sides.selected[index]
         self._accounts = sides.accounts[index]
+        self._said: set[str] = set()
         self._several = len({entry.context for entry in self._accounts.entries}) > 1
 
     def on_rows(self) -> list[str]:
@@ -41,20 +42,43 @@ class Remarks:
             for each in inner
             if (each.labels and not self._sides.view.detail) or each.labels != each.entry.split
         ]
-        return [*self._under(), *self._say("incomplete", incomplete), *self.on_equations()]
+        notes = [*self._under(), *self._incomplete(incomplete), *self.on_equations()]
+        return notes + self.on_parts()
 
-    def on_sums(self, accounts: Accounts) -> list[str]:
-        """For sums across the sources of the selection."""
+    def _incomplete(self, items: list[str]) -> list[str]:
+        unsaid = [each for each in items if each not in self._said]
+        self._said.update(unsaid)
+        return self._say("incomplete", unsaid)
+
+    def on_parts(self) -> list[str]:
+        """A code that is a source's id selects that source, and not what lies under it."""
+        choice, tree = self._sides.choice, self._side.tree
+        unseen = [
+            source
+            for source in (self._side.source_ids if choice else ())
+            if choice
+            and not choice.has(self._side, source)
+            and not choice.named.isdisjoint(tree.place(source))
+        ]
+        return self._say("parts", sorted(unseen, key=natural))
+
+    def on_memo_items(self, *, even_named: bool = False) -> list[str]:
         aside = [
             Term(entry, entry.share, entry.series.cells)
             for entry in self._selected
-            if entry.standing == "memo" and not (entry.restates or self._sides.is_named(entry))
+            if entry.standing == "memo"
+            and not entry.restates
+            and (even_named or not self._sides.is_named(entry))
         ]
+        return self._say("memo", self.amounts(once(aside), self._source_and_gas))
+
+    def on_sums(self, accounts: Accounts) -> list[str]:
+        """For sums across the sources of the selection."""
         totals = [
             e.source for e in self._selected if e.restates or (e.standing == "total" and e.restated)
         ]
         return [
-            *self._say("memo", self.amounts(once(aside), self._source_and_gas)),
+            *self.on_memo_items(),
             *self._say("totals_of_others", sorted(set(totals), key=natural)),
             *self.on_totals(accounts, across_gases=False),
         ]
@@ -63,10 +87,13 @@ class Remarks:
         """For whatever uses the totals of some accounts."""
         admitted = self._admitted(accounts)
         missing = list(gaps(accounts.entries, self._years))
+        if not across_gases:
+            gases = {family(entry.gas) for entry in self._selected}
+            missing = [each for each in missing if family(each.entry.gas) in gases]
         shown = [self._gap(*each) for each in missing if admitted(each.entry)]
         if hidden := len(missing) - len(shown):
             shown.append(say("remark.elsewhere", self._lang, count=f"{hidden:,}"))
-        notes = [*self._say("incomplete", shown), *self._disagreements(accounts, across_gases)]
+        notes = [*self._incomplete(shown), *self._disagreements(accounts, across_gases)]
         return [*notes, *self._unweighed(accounts)] if across_gases else notes
 
     def on_sectors(self) -> list[str]:

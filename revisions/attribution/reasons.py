@@ -4,7 +4,7 @@ Which reasons a figure has is settled by `Effects`. This only sorts them.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -18,14 +18,16 @@ from methods.gases import plain_gas
 from methods.periods import Years, covers
 from methods.rounding import is_noise
 from methods.series import Pairs, split_key
-from methods.values import ZERO
-from revisions.accounts.alignment import Pair
+from methods.units import gas_conversion
+from methods.values import ONE, ZERO, same, tidy
 from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.rows import RowKey, term_in
+from revisions.accounts.rows import RowKey
 from revisions.attribution.edits import CellEdit, Edit, FieldEdit, Renaming, SettingEdit, WholeEdit
-from revisions.attribution.effects import Effects, replay_for
+from revisions.attribution.effects import ByOrigin, Effects, replay_for
 from revisions.attribution.mixing import aspect_of, named_in, optional_in
 from revisions.attribution.reach import Reach, reach_of
+
+_PLACING = ("category", "part_of", "memo")
 
 
 class Reasons:
@@ -59,36 +61,55 @@ class Reasons:
 
     def of_figure(self, row: Row, year: str) -> list[Origin]:
         """The largest effect first."""
-        effects = dict(self.effects.of_figure(row.key, year))
-        if row.pairs is not None:
-            effects = {}
-            for pair in row.pairs:
-                effects |= self._of_leaf(pair, row.key[-1], year)
+        effects = self.effects_on(row, year)
         return sorted(in_turn(effects), key=lambda origin: -abs(effects[origin]))
 
-    def _of_leaf(self, pair: Pair, unit: str, year: str) -> dict[Origin, Decimal]:
+    def effects_on(self, row: Row, year: str) -> ByOrigin:
         """A rest is moved by what moves its figure and does not move its parts as much."""
-        signs: dict[RowKey, Decimal] = {}
-        plan, gwp = self.comparison.plan, self.comparison.sides.rules.gwp
-        terms = [term for own in pair.terms for term in own if year in term.cells]
-        for term in terms:
-            signs.setdefault(plan.key_of(term.entry), Decimal(1).copy_sign(term.factor))
-        is_rest = False
+        if row.pairs is None:
+            return self.effects.of_figure(row.key, year)
+        terms = [term for own in row.terms for term in own if year in term.cells]
+        signed = [(term.entry, ONE.copy_sign(term.factor)) for term in terms]
         for term in terms:
             inside = {part.entry for part in term.entry.parts if year in part.cells}
-            for entry in (each for each in inside if inside.isdisjoint(each.holders)):
-                key, is_rest = plan.key_of(entry), True
-                own = term._replace(entry=entry, factor=Decimal(1))
-                there, here = term_in(own, key[-1], gwp), term_in(own, unit, gwp)
-                if there and here:
-                    signs[key] = -here.factor / there.factor
-        found: dict[Origin, Decimal] = defaultdict(Decimal)
+            signed += [(each, -ONE) for each in inside if inside.isdisjoint(each.holders)]
+        factors: dict[RowKey, Decimal] = {}
+        for entry, sign in signed:
+            key, gwp = self.comparison.plan.key_of(entry), self.comparison.sides.rules.gwp
+            factors.setdefault(
+                key, sign * (gas_conversion(entry.gas, key[-1], row.key[-1], gwp) or ZERO)
+            )
+        found: ByOrigin = defaultdict(Decimal)
         largest = ZERO
-        for key, sign in signs.items():
+        for key, factor in factors.items():
             for origin, effect in self.effects.of_figure(key, year).items():
-                found[origin] += sign * effect
-                largest = max(largest, abs(sign * effect))
-        return {o: size for o, size in found.items() if not is_rest or not is_noise(size, largest)}
+                found[origin] += factor * effect
+                largest = max(largest, abs(factor * effect))
+        if any(key[-1] != row.key[-1] for key in factors):
+            self._add_reweighing(found, row, year)
+        is_rest = len(signed) > len(terms)
+        return {
+            o: tidy(size) for o, size in found.items() if not (is_rest and is_noise(size, largest))
+        }
+
+    def _add_reweighing(self, found: ByOrigin, row: Row, year: str) -> None:
+        """What the masses of a gas do not explain is due to the GWP set."""
+        difference = sum((move.difference or ZERO for move in row.moves if move.year == year), ZERO)
+        setters = [
+            o for o, e in self.edits_of(None) if isinstance(e, SettingEdit) and e.section == "gwp"
+        ]
+        if setters and not same(difference, sum(found.values(), ZERO)):
+            found[setters[-1]] += difference - sum(found.values(), ZERO)
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that moved, and the years in which changes only offset each other."""
+        comparison = self.comparison
+        for key, terms in comparison.terms.items():
+            moves = comparison.moves(terms)
+            if quiet := self.effects.by_figure.get(key, {}).keys() - {move.year for move in moves}:
+                moves += [move for move in comparison.every_year(terms) if move.year in quiet]
+            if moves:
+                yield Row(key, terms, sorted(moves, key=lambda move: move.year))
 
     @cached_property
     def _edits(self) -> dict[Origin, dict[Subject | None, list[Edit]]]:
@@ -224,8 +245,6 @@ class Reasons:
 
     def causes(self, source: str, origin: Origin, present: Collection[str]) -> set[str]:
         """Which of the causes that a source's figures have a reason is behind."""
-        if len(present) < 2 or len(self.by_source[source]) < 2:
-            return set(present)
         sides = zip(self.comparison.sides.inventories, self.ids(source), strict=True)
         defined = [side.state.sources[name] for side, name in sides if name]
         shared = (
@@ -238,6 +257,8 @@ class Reasons:
         for edit, named in self._routes(source, origin):
             if isinstance(edit, SettingEdit):
                 found.add("gwp")
+            elif not named and isinstance(edit, FieldEdit) and edit.field in _PLACING:
+                found.add("coverage")
             elif named and named not in shared:
                 found.add("method")
             elif isinstance(edit, CellEdit):
@@ -249,8 +270,10 @@ class Reasons:
                 )
             else:
                 found.add(self.aspect(named) if named else "method")
+        if found and len(defined) == 2 and "method" not in present:
+            return found.intersection(present) or found
         # An edit that is no cause of its own, as in a source that is new, is behind all that is.
-        return found.intersection(present) or set(present)
+        return found.intersection(present) or set(present) - {"gwp"} or set(present)
 
     def _covering(self, edit: CellEdit) -> set[bool]:
         """For the cells of an edit: whether only one side has a number there."""

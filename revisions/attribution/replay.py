@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ledger.history import History
@@ -58,7 +59,9 @@ class Replay:
         self.steps: list[Step] = []
         for survivors in undone:
             steps = [
-                Step(step.origin, list(map(backwards, reversed(step.edits))))
+                Step(
+                    replace(step.origin, is_undone=True), list(map(backwards, reversed(step.edits)))
+                )
                 for step in reversed(self._steps_of(survivors))
             ]
             self._extend(steps, survivors.base)

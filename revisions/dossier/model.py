@@ -15,7 +15,7 @@ from methods.rounding import beyond_15_digits
 from methods.values import Value, value_of
 from revisions import checks
 from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.notes import notes_on, reallocation_text
+from revisions.accounts.notes import notes_on, reallocation_text, rest_notes
 from revisions.accounts.ranking import Sizes
 from revisions.accounts.rows import RowPlan, Rows
 from revisions.accounts.selection import View, relative
@@ -54,7 +54,9 @@ class Dossier:
         self.sides = history.inventory(previous), history.inventory(latest)
         sets = {side.state.gwp for side in self.sides} - {""}
         # A change of GWP set shows only in CO2 equivalent.
-        self.view = replace(view, unit=view.unit or ("kt CO2 eq" if len(sets) > 1 else ""))
+        self.view = replace(
+            view, unit=view.unit or ("kt CO2 eq" if len(sets) > 1 else ""), with_parts=True
+        )
         self.comparison = Comparison(*self.sides, self.view)
         self._reasons = Reasons(history, self.comparison)
         line = [each.name for each in history.ancestry(latest)]
@@ -124,14 +126,19 @@ class Dossier:
 
     def _section(self, source: str, found: list[Movement], change_log: Table | None) -> Section:
         origins = self._reasons.of_figure(found[0].row, found[0].peak.year) if found else []
-        origins = list(dict.fromkeys([*origins, *self._origins(source)]))
+        others = [each for each in self._origins(source) if each not in origins]
+        origins, others = (origins, others) if found else (others, [])
         name = self.source_name(source) or source
         parts = [source_sentence(name, found, reason_text(origins, self.lang, 4), self.lang)]
+        if others:
+            parts.append(
+                say("report.other_reasons", self.lang, reasons=reason_text(others, self.lang, 4))
+            )
         for each in self.comparison.reallocated:
             if each.source == source:
                 parts.insert(0, reallocation_text(self.comparison, each, "log.reallocated"))
         title = source_title(self.sides, source, self.lang)
-        return Section(source, title, paragraph(parts), found, origins, change_log)
+        return Section(source, title, paragraph(parts), found, [*origins, *others], change_log)
 
     def _origins(self, source: str) -> list[Origin]:
         is_reallocated = any(each.source == source for each in self.comparison.reallocated)
@@ -206,6 +213,7 @@ class Dossier:
         }
         said = set(self.answer())
         notes = [*self.comparison.plan.notes, *notes_on(self.comparison, self._maker.impact)]
+        notes += rest_notes(self.comparison)
         return [
             *engine_notes(self.history, [side.name for side in self.sides]),
             *(note for note in notes if note not in said),

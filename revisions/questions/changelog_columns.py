@@ -12,6 +12,7 @@ from methods.rounding import beyond_15_digits
 from methods.values import NOT_ESTIMATED, value_of
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.notes import party_notes, reallocation_text
+from revisions.accounts.remarks import Remarks
 from revisions.accounts.sides import Sides
 from revisions.attribution.causes import FACTOR_COVERAGE, Causes
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported
@@ -70,11 +71,12 @@ class Resubmission:
         noise = say(
             "note.noise_in", self._lang, count=f"{self._noise:,}", name=self._comparison.latest.name
         )
-        return [*party_notes(self._comparison), *[noise] * bool(self._noise)]
+        parts = Remarks(self._comparison.sides, 1, self._comparison.years).on_parts()
+        return [*party_notes(self._comparison), *[noise] * bool(self._noise), *parts]
 
     def _measure(self) -> None:
         causes = Causes(self._comparison, by_aspect=True)
-        for row in self._comparison.rows():
+        for row in self._reasons.rows():
             source, gas, *labels, unit = row.key
             labels = [label for label in labels if label not in self._home.values()]
             moves = [move for move in row.moves if not beyond_15_digits(move.previous, move.latest)]
@@ -199,6 +201,10 @@ class Resubmission:
                     * (field == "category"),
                 )
         before, after = (dict(each) if old and new and each else {} for each in (old, new))
+        if before:
+            before["part_of"] = self._comparison.sides.renames.common(
+                self._comparison.previous.state, before["part_of"]
+            )
         for field in ("gas", "memo", *(() if moved else ["part_of"])):
             if before.get(field) != after.get(field):
                 was, now = before[field] or DASH, after[field] or DASH

@@ -1,37 +1,31 @@
 """The recalculation table: a line for each figure that moved."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
 from ledger.history import History
-from ledger.provenance import Origin
-from methods.categories import natural
-from methods.definitions import in_language
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
 from revisions.accounts.comparison import Comparison, Row
 from revisions.accounts.impact import Impact, percent_of
-from revisions.accounts.notes import notes_on
+from revisions.accounts.notes import notes_on, rest_notes
 from revisions.accounts.ranking import Sizes, head_of, leaf_rows
 from revisions.accounts.rows import reconstructed
 from revisions.accounts.titles import source_name
 from revisions.attribution.causes import CAUSES, Causes
-from revisions.attribution.effects import Effects, replay_for
 from revisions.attribution.mixing import Shares
-from revisions.attribution.reasons import Reasons
+from revisions.questions.diff_reasons import reason_notes
 from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
 from revisions.wording.table import Cell, Table
-from revisions.wording.words import joined, say, sentence, term
+from revisions.wording.words import say
 
 FIGURES = (
     *("year", "previous", "latest", "difference", "percent", "impact_percent"),
     *("unit", "status", "basis"),
 )
-_MOST_REASONS = 24
 
 
 class Asked(NamedTuple):
@@ -62,6 +56,9 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     impact = Impact(comparison.sides, comparison.columns, asked.without)
     notes = comparison.plan.unconverted(comparison.terms)
     rows = chosen_rows(comparison, asked, impact)
+    if asked.top and len({row.key[-1] for row in rows}) < 2:
+        notes = []
+    notes += rest_notes(comparison) if rows and not asked.top else []
     causes = Causes(comparison) if asked.causes else None
     lines: list[tuple[Cell, ...]] = []
     shares: list[Mapping[str, Shares]] = []
@@ -75,7 +72,7 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
         *notes_on(comparison, impact if history and rows else None),
     ]
     if causes and history:
-        notes += _reason_notes(history, comparison, rows, shares)
+        notes += reason_notes(history, comparison, rows, shares)
     marked = {
         t.series.source for row in rows for own in row.terms for t in own if t.series.reconstructed
     }
@@ -176,58 +173,3 @@ def with_names(comparison: Comparison, table: Table) -> Table:
     named = replace(table, columns=(*table.columns, "name"), rows=rows)
     at = table.columns.index(column) + 1
     return replace(named, printed=[named.only(*table.columns[:at], "name", *table.columns[at:])])
-
-
-def _reason_notes(
-    history: History,
-    comparison: Comparison,
-    rows: Sequence[Row],
-    shares: Sequence[Mapping[str, Shares]],
-) -> list[str]:
-    """A line for each cause and each change behind it."""
-    reasons, lang = Reasons(history, comparison), comparison.view.lang
-    present: dict[tuple[str, Origin], set[str]] = defaultdict(set)
-    if reasons.comparison is comparison:
-        for row, by_year in zip(rows, shares, strict=True):
-            for year, own in by_year.items():
-                for origin in reasons.of_figure(row, year):
-                    present[head_of(row).source, origin].update(c for c in own if own[c])
-    else:
-        present = _through_sources(history, comparison, reasons, rows)
-    found: dict[tuple[int, int, str], list[str]] = defaultdict(list)
-    for source, origin in sorted(present, key=lambda each: natural(each[0])):
-        reason = sentence(in_language(origin.reason, lang))
-        for cause in reasons.causes(source, origin, present[source, origin]):
-            found[CAUSES.index(cause), origin.number, reason].append(source)
-    lines = []
-    for (index, number, reason), sources in sorted(found.items(), key=lambda each: each[0][:2]):
-        cause = f"{term('heading', CAUSES[index], lang)} ({joined(sources, lang, 3)})"
-        lines.append(say("note.behind", lang, cause=cause, change=number, reason=reason))
-    more = say("list.more", lang, count=len(lines) - _MOST_REASONS).strip()
-    return lines[:_MOST_REASONS] + [more] * (len(lines) > _MOST_REASONS)
-
-
-def _through_sources(
-    history: History, comparison: Comparison, reasons: Reasons, rows: Iterable[Row]
-) -> dict[tuple[str, Origin], set[str]]:
-    """The reasons of sums across sources, sorted by the sources that they moved."""
-    effects = Effects(replay_for(history, comparison), comparison)
-    named: dict[tuple[Origin, str], set[str]] = defaultdict(set)
-    for row in rows:
-        sources = {term.entry.source for terms in row.terms for term in terms}
-        for move in row.moves:
-            for origin in effects.of_figure(row.key, move.year):
-                named[origin, move.year] |= sources
-    present: dict[tuple[str, Origin], set[str]] = defaultdict(set)
-    causes = Causes(reasons.comparison)
-    for row in reasons.comparison.rows():
-        for year, own in causes.of_row(row).items():
-            for origin in reasons.of_figure(row, year):
-                if row.key[0] in named.get((origin, year), ()):
-                    present[row.key[0], origin].update(c for c in own if own[c])
-    # What moves a sum and no figure of its sources has put one into it, or taken one out.
-    explained = {origin for _, origin in present}
-    for (origin, _), sources in named.items():
-        for source in sources & reasons.placed_by(origin) if origin not in explained else ():
-            present[source, origin].add("coverage")
-    return present

@@ -8,6 +8,7 @@ from ledger.book import history_of
 from ledger.inventory import Inventory
 from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import Term, add
+from methods.gases import ALL_GASES
 from methods.problems import quoted, refuse, suggest
 from methods.values import exact, value_of
 from revisions.accounts.comparison import Comparison
@@ -61,7 +62,11 @@ def totals(
     marked = {t.series.source for terms in rows for t in terms if t.series.reconstructed}
     notes = [*engine_notes(history, submissions), *table.notes]
     notes += reconstruction_notes(inventories, as_sources(marked), lang)
-    return replace(table, notes=notes, for_people=lambda own: _for_people(inventories, own))
+    parts = [f"{name}={label}" for name, label in view.where.items() if name not in table.columns]
+    title = ", ".join([table.title, *parts])
+    return replace(
+        table, title=title, notes=notes, for_people=lambda own: _for_people(inventories, own)
+    )
 
 
 def _chosen(keys: list[RowKey], of_rows: View) -> list[RowKey]:
@@ -93,7 +98,7 @@ def _of_one(
     columns = (*found.columns, "year", "value", "unit", "basis")
     title, notes = (
         say("title.totals", lang, name=side.name),
-        totals_notes(sides, found, years, rows),
+        totals_notes(sides, found, years, rows, of_rows.where.get("gas", ALL_GASES)),
     )
     table = Table(columns, lines, title, notes, lang=lang, gwp=side.state.gwp)
     return table, [rows[key][0] for key in keys]
@@ -114,7 +119,11 @@ def _of_two(
             move.year: percent_of(move.difference, whole.get(move.year)) for move in row.moves
         }
         lines += figure_cells(row, shares, causes.of_row(row))
-    notes = [*comparison_notes(comparison), *totals_notes(sides, found, comparison.years, rows)]
+    gas = of_rows.where.get("gas", ALL_GASES)
+    notes = [
+        *comparison_notes(comparison),
+        *totals_notes(sides, found, comparison.years, rows, gas),
+    ]
     title = say(
         "title.totals_moved", lang, previous=comparison.previous.name, latest=comparison.latest.name
     )

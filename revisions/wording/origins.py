@@ -8,8 +8,13 @@ from revisions.wording.table import Cell
 from revisions.wording.words import paragraph, say, sentence
 
 
+def reason_of(origin: Origin, lang: str) -> str:
+    reason = sentence(in_language(origin.reason, lang))
+    return say("note.undone", lang, reason=reason) if origin.is_undone else reason
+
+
 def reason_text(origins: Iterable[Origin], lang: str, most: int = 3) -> str:
-    reasons = list(dict.fromkeys(sentence(in_language(origin.reason, lang)) for origin in origins))
+    reasons = list(dict.fromkeys(reason_of(origin, lang) for origin in origins))
     return paragraph([*reasons[:most], *(["..."] if len(reasons) > most else [])])
 
 
@@ -23,7 +28,7 @@ def legend(origins: Iterable[Origin | None], lang: str) -> list[str]:
     for origin in distinct(origins):
         header = origin.change.header
         cited = (f"[{each}]" for each in header.references)
-        reason = " ".join([sentence(in_language(origin.reason, lang)), *cited])
+        reason = " ".join([reason_of(origin, lang), *cited])
         time = header.time[:16].replace("T", " ") + " UTC"
         lines.append(
             say(

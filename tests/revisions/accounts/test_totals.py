@@ -240,3 +240,58 @@ def test_size_is_in_co2_equivalent(bench):
     bench.load("code,gas,unit,2020\na,CO2,kt,110\nb,N2O,t,120\nc,CH4,kt,2\n")
     assert bench.diff(sort="size").column("source") == ["c", "a", "b"]
     assert figures(bench.diff(top=2), "difference", "source") == {"c": 28, "a": 10}
+
+
+@pytest.mark.parametrize("cell", ["", "C", '"C,NO"'])
+def test_a_total_of_one_year_says_that_it_is_incomplete(bench, cell):
+    bench.load(f"code,gas,unit,2019,2020\n1.A,CO2,kt,5,5\n2.A,CO2,kt,7,{cell}\n")
+    for table in (totals(bench.ledger, "a", year=2020), bench.series(by="gas", year=2020)):
+        assert " ".join(table.notes).count("2.A CO2 in 2020") == 1
+
+
+def test_the_totals_of_one_gas_have_the_notes_of_that_gas(bench):
+    bench.load(
+        "code,gas,unit,2020\n1A1,NOx,t,5\n1A1,Pb,t,1\nBunkers,NOx,t,2\nBunkers,Pb,t,3\n",
+        memo=("Bunkers",),
+    )
+    notes = national(bench, where={"gas": "NOx"})[1]
+    assert "Bunkers NOx 2 t" in notes and "Pb" not in notes
+
+
+def test_a_parent_that_absorbs_the_revision_of_its_part(bench, tmp_path):
+    table = "code,gas,unit,2020\n5,CH4,t,500\n5.A,CH4,t,%s\nInternational bunkers,CH4,t,%s\n"
+    bench.load(table % (300, 1))
+    bench.next()
+    bench.load(table % (320, 2))
+    notes = " ".join(bench.diff().notes)
+    assert "5 (rest) CH4 -20 t in 2020" in notes and "memo items" in notes
+    for answer in (bench.diff(source="5"), changelog(bench.ledger, submission="b", source="5")):
+        assert not answer and "are not in its rows: 5.A" in " ".join(answer.notes)
+    assert figures(bench.diff(top=5, changes=True), "effect", "source")["5 (rest)"] == -20
+    report(bench.ledger, "a", "b", tmp_path / "r.html", source="5")
+    assert "Sources recalculated: 1 of 2" in (tmp_path / "r.html").read_text()
+
+
+def test_a_part_follows_its_whole_to_a_new_id(bench):
+    bench.apply(
+        POWER % "plant"
+        + '[source.boiler]\ngas = "CO2"\npart_of = "plant"\nmethod = "fuel * ef / 2"'
+    )
+    bench.next()
+    bench.apply('rename = { plant = "works" }')
+    assert not bench.diff(by="gas") and not bench.diff(by="gas", changes=True)
+    assert not changelog(bench.ledger, submission="b")
+    assert national(bench)[0]["total", "CO2"] == 900
+
+
+def test_the_largest_leaves_have_all_their_effects(bench):
+    bench.load("code,gas,unit,2020\na,CH4,kt,1\nb,HFC-41,kt,1\nc,CO2,kt,1\n", gwp="AR4")
+    bench.next()
+    bench.set("a", 2, "Survey", year=2020)
+    bench.set("c", 2, "Small", year=2020)
+    bench.apply('gwp = "AR5"', "New set")
+    assert figures(bench.diff(top=2, changes=True), "effect", "source", "reason") == {
+        ("b", "New set"): 116,
+        ("a", "Survey"): 25,
+        ("a", "New set"): 6,
+    }

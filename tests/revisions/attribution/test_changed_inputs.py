@@ -1,6 +1,7 @@
 """The change log and the dossiers show the input that changed, and nothing outside their filter."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -174,3 +175,27 @@ def test_a_part_is_compared_with_itself_and_not_with_a_new_whole(tmp_path):
     opening = text[text.index("What moved, and why<") :].partition("</p>")[0]
     assert "from 260 t to 655 t" in opening and "the equation" in opening
     assert "260 t to 1,818 t" not in text
+
+
+def test_causes_that_offset_each_other_keep_their_size_and_their_reasons(bench):
+    bench.apply(BALANCE)
+    bench.next()
+    bench.set("use", 200, "Doubled", year=2020, where={"sector": "power", "fuel": "coal"})
+    bench.set("ef", 1, "Halved", where={"fuel": "coal"})
+    bench.set("ef", 2, "Stoves", where={"fuel": "gas"})
+    assert "Largest effect: +3,870 t" in log(bench)["power", "activity"]
+    notes = " ".join(bench.diff(by="gas", causes=True).notes)
+    assert re.search(r"activity \(power\): change \d+, Doubled", notes)
+    assert re.search(r"factor \(power\): change \d+, Halved", notes)
+
+
+def test_a_change_of_another_branch_is_said_to_be_undone(bench):
+    bench.apply(BALANCE)
+    bench.next()
+    bench.set("ef", 3, "A trial", where={"fuel": "coal"})
+    bench.ledger.open("c", base="a")
+    bench.name = "c"
+    table = bench.diff("b", changes=True)
+    assert figures(table, "effect", "reason") == {"A trial": -2580}
+    assert "Changes that only b has" in " ".join(table.notes)
+    assert re.search(r"undoing change \d+, A trial", " ".join(bench.diff("b", causes=True).notes))
