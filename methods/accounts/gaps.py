@@ -26,10 +26,8 @@ def gaps(entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
         if len(held := due[entry.context, entry.gas]) < len(wanted):
             held.update(wanted.intersection(entry.series.cells))
     for entry in entries:
-        inner: dict[Pairs, list[str]] = defaultdict(list)
-        for gap in sorted(entry.series.gaps):
-            inner[gap.labels] += [gap.year] * (gap.year in wanted)
-        yield from (Missing(entry, labels, tuple(own)) for labels, own in inner.items() if own)
+        if entry.series.gaps:
+            yield from _inside_sums(entry, wanted)
         lacking = due[entry.context, entry.gas].difference(entry.series.cells)
         lacking |= _withheld(entry.series) & wanted
         if lacking and entry.standing == "part" and not entry.parts and _has_amounts(entry):
@@ -37,6 +35,14 @@ def gaps(entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
                 lacking -= above.numbered - above.restated
             if lacking:
                 yield Missing(entry, entry.split, tuple(sorted(lacking)))
+
+
+def _inside_sums(entry: Entry, years: frozenset[str]) -> list[Missing]:
+    by_labels: dict[Pairs, list[str]] = defaultdict(list)
+    for gap in sorted(entry.series.gaps):
+        if gap.year in years:
+            by_labels[gap.labels].append(gap.year)
+    return [Missing(entry, labels, tuple(own)) for labels, own in by_labels.items()]
 
 
 def _withheld(series: Series) -> set[str]:

@@ -36,10 +36,10 @@ class Remarks:
 
     def on_rows(self) -> list[str]:
         """For any table of the selection."""
-        inner = (each for each in gaps(self._selected, self._years) if each.entry.series.computed)
+        computed = [entry for entry in self._selected if entry.series.computed]
         incomplete = [
             self._gap(each.entry, each.labels, each.years)
-            for each in inner
+            for each in gaps(computed, self._years)
             if (each.labels and not self._sides.view.detail) or each.labels != each.entry.split
         ]
         notes = [*self._under(), *self._incomplete(incomplete), *self.on_equations()]
@@ -187,13 +187,12 @@ class Remarks:
 
     def _unweighed(self, accounts: Accounts) -> list[str]:
         gwp, admitted = accounts.rules.gwp, self._admitted(accounts)
+        if not (gwp or any(map(is_equivalent, {entry.unit for entry in accounts.entries}))):
+            return []
         by_reason: dict[str, list[Term]] = defaultdict(list)
         for leaf in unweighable(accounts.leaves, gwp):
             has_gwp = potential(leaf.entry.gas, gwp) is not None
             by_reason["no_unit" if has_gwp else "no_potential" if gwp else "no_set"].append(leaf)
-        has_total = gwp or any(is_equivalent(leaf.entry.unit) for leaf in accounts.leaves)
-        if not has_total:
-            return []
         for leaf in accounts.leaves:
             gas = leaf.entry.gas
             if not (is_weighed(leaf.entry) or is_air_pollutant(gas) or gas == "none"):

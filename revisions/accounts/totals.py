@@ -1,11 +1,11 @@
 """National and sector totals, by gas and in CO2 equivalent. They are sums of leaves."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ledger.sealing.caches import Narrowed
 from methods.accounts import Accounts
-from methods.accounts.entries import Entry, Term
+from methods.accounts.entries import Entry, Term, is_number
 from methods.accounts.remainders import converted, is_slight
 from methods.categories import Path, identity, natural
 from methods.gases import ALL_GASES, family
@@ -24,17 +24,15 @@ def is_weighed(entry: Entry) -> bool:
     return entry.gas == ALL_GASES or ALL_GASES in entry.baskets
 
 
-def unweighable(leaves: Iterable[Term], gwp: str) -> list[Term]:
+def unweighable(leaves: Iterable[Term], gwp: str) -> Iterator[Term]:
     """The greenhouse gases that have no CO2 equivalent, and are in no figure that has one."""
-    found = []
     for leaf in leaves:
         entry = leaf.entry
         if is_weighed(entry) and not gas_conversion(entry.gas, entry.unit, COMMON_UNIT, gwp):
             for holder in (each for each in entry.holders if is_equivalent(each.unit)):
                 leaf = leaf.without(holder.numbered - holder.restated)
-            if leaf.within(entry.numbered).cells:
-                found.append(leaf)
-    return found
+            if any(map(is_number, leaf.cells.values())):
+                yield leaf
 
 
 def all_gases(leaves: Sequence[Term], gwp: str) -> list[Term]:

@@ -198,4 +198,4 @@ def test_a_change_of_another_branch_is_said_to_be_undone(bench):
     table = bench.diff("b", changes=True)
     assert figures(table, "effect", "reason") == {"A trial": -2580}
     assert "Changes that only b has" in " ".join(table.notes)
-    assert re.search(r"undoing change \d+, A trial", " ".join(bench.diff("b", causes=True).notes))
+    assert re.search(r"undone: change \d+, A trial", " ".join(bench.diff("b", causes=True).notes))
