@@ -180,13 +180,18 @@ def reading(prefix: str) -> Callable[[F], F]:
         option(
             "--decimal", type=click.Choice(["point", "comma", ".", ","]), help="The decimal mark."
         ),
+        option(
+            "--brackets",
+            type=click.Choice(["negative", "positive"]),
+            help="The sign of a number in brackets.",
+        ),
         several("--missing", metavar="TEXT", help="A further mark for no data."),
         pairs(
             "--column",
             "columns",
             metavar="HEADING=ROLE",
             help=(
-                "year, value, unit, gas, source, name, ignore, "
+                "year, value, unit, gas, source, name, flag, multiplier, ignore, "
                 "or a dimension. HEADING may be a letter."
             ),
         ),
@@ -194,6 +199,17 @@ def reading(prefix: str) -> Callable[[F], F]:
         pairs("--only", metavar="DIM=LABEL", help="Read only the rows with this label."),
         option(
             f"--{prefix}unit", "file_unit", metavar="UNIT", help="The unit of the file's values."
+        ),
+        option(
+            "--measured-as",
+            type=click.Choice(["gas", "co2-eq", "C", "N", "S"]),
+            help="What a mass is of, where the unit does not say.",
+        ),
+        option(
+            "--scale",
+            type=click.IntRange(1),
+            metavar="N",
+            help="The figures are in so many of their unit.",
         ),
         option("--gas", metavar="GAS", help="The gas, if the file names none."),
         option(
@@ -213,7 +229,7 @@ def reading(prefix: str) -> Callable[[F], F]:
         ),
         several("--memo", metavar="ID", help="Keep this category out of sums."),
         several("--part", "parts", metavar="ID", help="Count it in sums, whatever its name says."),
-        pairs("--rename", metavar="OLD=NEW", help="A category has a new code or name."),
+        pairs("--rename", metavar="OLD=NEW", help="A category, a label or a party has a new name."),
         option("--gwp", metavar="SET", help="SAR, TAR, AR4, AR5 or AR6."),
         option("--options", "saved", metavar="FILE", help="Start from saved options."),
         option("--save-options", metavar="FILE", help="Save the options for next year's file."),

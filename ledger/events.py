@@ -178,11 +178,13 @@ class CellsLocated(Event):
 
     A series has a layout, a row and a column. A layout gives each period a sheet and
     an offset from there, so that a wide table needs one layout and not a place per cell.
+    `flags` are those that cells had beside their figure, by series and period.
     """
 
     file: str
     layouts: SkipValidation[list[dict[str, tuple[str, int, int]]]]
     series: SkipValidation[dict[str, tuple[int, int, int]]]
+    flags: dict[str, dict[str, str]] = {}
 
 
 DECLARATIONS = (CategoriesDeclared, DimensionsDeclared, SourcesRenamed, FindingsAcknowledged)

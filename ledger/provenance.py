@@ -71,5 +71,6 @@ class Provenance:
                 layout, row, column = located.series[key]
                 if found := located.layouts[layout].get(period):
                     cell = address(found[0], row + found[1], column + found[2])
-                    return f"{files[located.file]}, {cell}"
+                    flag = located.flags.get(key, {}).get(period)
+                    return f"{files[located.file]}, {cell}" + (f" (flag {flag})" if flag else "")
         return next(iter(files.values()), "")

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 
 from methods import arrays, reshaping
 from methods.arrays import Array, ArrayRow, Demand, Filled
@@ -15,7 +15,7 @@ from methods.periods import ALWAYS, Years, by_year, named_years, spans
 from methods.problems import Invalid, Problem, located, quoted, suggest
 from methods.reshaping import LabelMap
 from methods.rounding import as_rounded
-from methods.total_labels import total_labels, with_rests
+from methods.total_labels import total_labels, with_rests, without_subtotals
 from methods.units import parse_unit
 from methods.values import Computed, Fault, Value, values_of
 
@@ -84,10 +84,14 @@ class Evaluator:
         _refuse_hundred(node, operands)
         return reduce(lambda a, b: arrays.operate(node.kind, a, b, node.text), operands)
 
+    def for_labels(self, chosen: Mapping[str, str]) -> "Evaluator":
+        """What evaluates the operand of a `select` of these labels."""
+        return self
+
     def _select(self, node: Node, years: Years) -> Array:
         chosen = dict(zip(node.names, node.labels, strict=True))
         year = chosen.pop("year", None)
-        array = self.evaluate(node.operands[0], (year,) if year else years)
+        array = self.for_labels(chosen).evaluate(node.operands[0], (year,) if year else years)
         for dimension in self.whole_dimensions(chosen, array):
             array = arrays.summed(array, [dimension], node.text)
             del chosen[dimension]
@@ -117,7 +121,10 @@ class Calculator(Evaluator):
     With `margins`, inputs declared as rounded carry their rounding into every result.
     """
 
-    def __init__(self, model: Model, *, margins: bool = False) -> None:
+    def __init__(
+        self, model: Model, *, margins: bool = False, keeps_subtotals: bool = False
+    ) -> None:
+        self._keeps_subtotals = keeps_subtotals
         self.model, self.declared, self._margins = model, model.dimensions, margins
         self._known: dict[tuple[Subject, Years], Array] = {}
         self._read: deque[tuple[Subject, Years]] = deque()
@@ -136,6 +143,20 @@ class Calculator(Evaluator):
         array = self.formulas(source.method, source.unit, years, name)
         return replace(array, demand=array.demand or Demand.DATED)
 
+    @cached_property
+    def _subtotals(self) -> set[tuple[str, str]]:
+        declared = (each.subtotals.items() for each in self.model.quantities.values())
+        return {(name, label) for own in declared for name, labels in own for label in labels}
+
+    @cached_property
+    def _with_subtotals(self) -> "Calculator":
+        return Calculator(self.model, margins=self._margins, keeps_subtotals=True)
+
+    def for_labels(self, chosen: Mapping[str, str]) -> Evaluator:
+        """A subtotal stays out of every calculation that does not ask for it by name."""
+        is_named = not self._keeps_subtotals and not self._subtotals.isdisjoint(chosen.items())
+        return self._with_subtotals if is_named else self
+
     def work_out(self, subject: Subject, years: Years) -> Array:
         name = subject.name
         if subject.kind == "source":
@@ -146,6 +167,9 @@ class Calculator(Evaluator):
         if not quantity.formula:
             array = self.given(name, quantity, years)
             if quantity.role in ("activity", "emission"):
+                array = without_subtotals(
+                    array, {} if self._keeps_subtotals else quantity.subtotals
+                )
                 array = with_rests(array, self.declared)
         else:
             array = self.formulas(quantity.formula, quantity.unit, years, name)

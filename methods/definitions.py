@@ -38,6 +38,8 @@ class Quantity(Record):
 
     With `gives`, its values are labels of that dimension. A `printed` quantity is what
     a publication prints for the formula `of`; it is checked and never calculated with.
+    `subtotals` are the labels, by dimension, whose values are in those of others. `doubt` is what
+    the import of its values could not settle about that.
     """
 
     role: Role
@@ -53,6 +55,8 @@ class Quantity(Record):
     name: Text = {}
     reference: str = ""
     note: Text = {}
+    subtotals: dict[str, tuple[str, ...]] = {}
+    doubt: str = ""
 
 
 class Source(Record):
@@ -70,13 +74,17 @@ class Source(Record):
 
 
 class Category(Record):
-    """How a source counts in sums: as a `part`, as the `total` of all parts, or not (`memo`)."""
+    """How a source counts in sums: as a `part`, as the `total` of all parts, or not (`memo`).
+
+    `doubt` is what its import could not settle about that.
+    """
 
     name: Text = {}
     standing: Standing = "part"
     parent: str = ""
     code: str = ""
     groups: dict[str, str] = {}
+    doubt: str = ""
 
 
 class Dimension(Record):
@@ -101,6 +109,10 @@ class Model(Protocol):
 
 def labels_of(key: str) -> Labels:
     return tuple(key.split("\t")) if key else ()
+
+
+# The unit of a table of factors whose rows each have their own, and the dimension that gives it.
+AS_LABELLED, ROW_UNIT = "{as labelled}", "row_unit"
 
 
 def key_of(labels: Labels) -> str:

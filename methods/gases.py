@@ -31,6 +31,7 @@ _OTHER_NAMES = {
     "totalghg": ALL_GASES,
     "温室効果ガス": ALL_GASES,
     "aggregatefgases": "F-gases",
+    "pm25": "PM2.5",
     "hfc": "HFCs",
     "pfc": "PFCs",
     "nox(asno2)": "NOx",

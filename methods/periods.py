@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 Years = tuple[str, ...]
+ANY_YEAR = "2000"  # It stands in where values hold for all years.
 ALWAYS = "*"
 FIRST, LAST = 1700, 2300
 

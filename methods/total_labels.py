@@ -67,3 +67,14 @@ def with_rests(array: Array, declared: Mapping[str, Dimension]) -> Array:
                 rows[own] = dict.fromkeys(whole, NOT_OCCURRING) | rest
         array = replace(array, rows=rows)
     return array
+
+
+def without_subtotals(array: Array, subtotals: Mapping[str, tuple[str, ...]]) -> Array:
+    for dimension, labels in subtotals.items():
+        if dimension in array.dimensions:
+            position = array.position(dimension)
+            array = replace(
+                array,
+                rows={key: row for key, row in array.rows.items() if key[position] not in labels},
+            )
+    return array

@@ -1,20 +1,33 @@
 """From cells as written to stored rows: one unit for a series, and one value for a cell."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ledger.events import CellsLocated
-from ledger.intake.numbers import all_plain, decimal_mark, read_cell
+from ledger.intake.numbers import (
+    all_plain,
+    decimal_mark,
+    in_brackets,
+    is_below_limit,
+    read_cell,
+    split_flag,
+)
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Line, Reading, Spots
 from ledger.intake.text import clean
+from ledger.intake.written_row import WrittenRow
+from methods.definitions import Category, Row
 from methods.problems import Invalid, Problem, Refusal, counted, listed, quoted
 from methods.units import conversion, why_not
 from methods.values import ONE, same, scaled, text_of, value_of
 
-_ENOUGH = 200  # Problems, after which more would only take time.
+_ENOUGH = 10_000  # Problems, after which more would only take time.
+_SINK = re.compile(r"(?i)forest|land|sink|remov|lu(?:lu)?cf|sequest|wood products|^4\b|吸収")
+_ON_BRACKETS = re.compile(r"(?i)bracket|parenthes|klammer|\(\s*\)|括弧|かっこ")
+_NEGATIVE = re.compile(r"(?i)negativ|removal|sink|sequest|吸収|マイナス")
 
 # A line's subject and key in the ledger, its unit in the file, and the unit to store it in.
 Target = tuple[str, str, str, str]
@@ -24,8 +37,9 @@ Target = tuple[str, str, str, str]
 class Assembled:
     """The rows of one subject, and the lines that they came from."""
 
-    rows: dict[str, dict[str, str]] = field(default_factory=dict)
+    rows: dict[str, Row] = field(default_factory=dict)
     lines: dict[str, list[Line]] = field(default_factory=dict)
+    flags: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def located(self, subject: str, file: str) -> CellsLocated:
         numbers: dict[Hashable, int] = {}
@@ -50,7 +64,9 @@ class Assembled:
                     }
                 )
             series[key] = (numbers[shape], first.row, first.column)
-        return CellsLocated(subject=subject, file=file, layouts=layouts, series=series)
+        return CellsLocated(
+            subject=subject, file=file, layouts=layouts, series=series, flags=self.flags
+        )
 
 
 class Assembler:
@@ -58,8 +74,10 @@ class Assembler:
         self._reading = reading
         self._missing = frozenset(map(clean, options.missing))
         self._periods: dict[int, tuple[str, ...]] = {}
-        self._blank: Counter[str] = Counter()
-        self._repeats = 0
+        self._indices: dict[int, dict[str, int]] = {}
+        self.blank: Counter[str] = Counter()
+        self._repeats, self._brackets, self.has_brackets = 0, options.brackets, False
+        self._below_limit: list[str] = []
         self.problems: list[Problem] = []
         self.subjects: dict[str, Assembled] = {}
         self.converted: set[tuple[str, str]] = set()
@@ -79,6 +97,15 @@ class Assembler:
             self._periods[id(spots)] = tuple(spot[0] for spot in spots)
         return self._periods[id(spots)]
 
+    def _index(self, spots: Spots) -> dict[str, int]:
+        if id(spots) not in self._indices:
+            self._indices[id(spots)] = {each: at for at, each in enumerate(self.periods(spots))}
+        return self._indices[id(spots)]
+
+    def rows_of(self, subject: str) -> dict[str, Row]:
+        """Those of a quantity, or without a name those of emissions."""
+        return self.subjects[subject].rows if subject in self.subjects else {}
+
     def covered(self) -> set[str]:
         """The periods that the table has a place for, filled or not."""
         return set[str]().union(*self._periods.values())
@@ -90,16 +117,20 @@ class Assembler:
                 if target := target_of(line):
                     self._add(line, *target)
             except Invalid as invalid:
-                if all(problem.cause != invalid.cause for problem in self.problems):
-                    self.problems.append(invalid.at(line.at(0)))
+                self.problems.append(invalid.at(line.at(0)))
             if len(self.problems) > _ENOUGH:
                 break
         if self.problems:
             raise Refusal(*self.problems)
-        if marks := {text: count for text, count in self._blank.items() if text}:
+        if marks := {text: count for text, count in self.blank.items() if text}:
             self._reading.left_out.append(
                 f"{counted(sum(marks.values()), 'cell')} marked "
                 f"{listed(map(quoted, marks))} (no data)"
+            )
+        if self._below_limit:
+            self._reading.warnings.append(
+                "a limit such as '< 1' is no figure, and is left out, at "
+                f"{listed(self._below_limit, 3)}"
             )
         if self._repeats:
             self._reading.left_out.append(
@@ -116,32 +147,67 @@ class Assembler:
             raise why_not(unit, target) or Invalid(
                 cause, "Correct the unit, or import one kind of row at a time with --only unit=UNIT"
             )
-        periods, found = self.periods(line.spots), self.subjects.setdefault(subject, Assembled())
-        row = dict(zip(periods, line.cells, strict=True))
+        index, found = self._index(line.spots), self.subjects.setdefault(subject, Assembled())
         simple = self.mark == "." and factor == ONE and not self._missing and key not in found.rows
-        if not (simple and len(row) == len(periods) and all_plain(line.cells)):
-            row = found.rows.get(key, {})
-            self._read(line, row, found.lines.get(key, []), factor, target)
+        row: Row
+        if simple and len(index) == len(line.cells) and not line.flags and all_plain(line.cells):
+            row = WrittenRow(index, line.cells)
+        else:
+            row = dict(found.rows.get(key, {}))
+            flags = self._read(line, row, found.lines.get(key, []), factor, target)
+            if flags:
+                found.flags.setdefault(key, {}).update(flags)
         if row:
             found.rows[key] = row
             found.lines.setdefault(key, []).append(line)
             if factor != ONE:
                 self.converted.add((unit, target))
 
+    def _signed(self, cell: str, line: Line) -> str:
+        """Brackets mark a negative number in accounts, and elsewhere an estimate or a part."""
+        if not (number := in_brackets(cell)):
+            return cell
+        self.has_brackets, meaning = True, self._brackets
+        notes = [each.text for each in line.head.words if _ON_BRACKETS.search(each.text)]
+        name = self._reading.categories.get(line.head.source, Category()).name
+        is_sink = line.head.gas in ("CO2", "GHG") and _SINK.search(
+            " ".join([line.head.source, *name.values()])
+        )
+        if not meaning and (
+            all(map(_NEGATIVE.search, notes)) if notes else is_sink and not self._reading.japanese
+        ):
+            meaning = "negative"
+            if (said := "numbers in brackets are negative") not in self._reading.understood:
+                self._reading.understood.append(said)
+        if not meaning:
+            remedy = "Give --brackets negative, or --brackets positive if they mark something else"
+            raise Invalid(f"{quoted(cell)} may be a negative number", remedy)
+        return "-" * (meaning == "negative") + number
+
     def _read(
         self, line: Line, row: dict[str, str], earlier: list[Line], factor: Decimal, unit: str
-    ) -> None:
+    ) -> dict[str, str]:
+        """Returns the flags of the cells that have a value."""
+        flags = {}
         for index, (period, cell) in enumerate(
             zip(self.periods(line.spots), line.cells, strict=True)
         ):
-            try:
-                text = stored_text(cell, self.mark, factor, unit, self._missing) if cell else None
-            except Invalid as invalid:
-                if "cannot be told" not in invalid.cause or not self.problems:
-                    self.problems.append(invalid.at(line.at(index)))
+            figure, flag = (cell, "") if clean(cell) in self._missing else split_flag(cell)
+            if "<" in figure and is_below_limit(figure) and clean(cell) not in self._missing:
+                self._below_limit.append(line.at(index))
                 continue
+            try:
+                figure = (
+                    self._signed(figure, line) if figure.rstrip()[-1:] in (")", "）") else figure
+                )
+                text = stored_text(figure, self.mark, factor, unit, self._missing) if cell else None
+            except Invalid as invalid:
+                self.problems.append(invalid.at(line.at(index)))
+                continue
+            if text and (flag := flag or (clean(line.flags[index]) if line.flags else "")):
+                flags[period] = flag
             if text is None:
-                self._blank[clean(cell)] += 1
+                self.blank[clean(cell)] += 1
             elif period not in row:
                 row[period] = text
             elif same(value_of(row[period]), value_of(text)):
@@ -161,7 +227,10 @@ class Assembler:
                     "Remove one, narrow the table with --range, or "
                     "name what tells them apart with --column"
                 )
+                if earlier and earlier[0].head.unit != line.head.unit:
+                    remedy = "Read one of its two units, with --only unit=UNIT"
                 self.problems.append(Problem(line.at(index), cause, remedy))
+        return flags
 
 
 def stored_text(

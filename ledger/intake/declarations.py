@@ -7,7 +7,7 @@ from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.layouts.standing import is_total
 from ledger.intake.text import Spelling, clean
 from ledger.state import State
-from methods.categories import identity
+from methods.categories import Path, code_path, identity
 from methods.definitions import Dimension, labels_of
 from methods.problems import Invalid, quoted, suggest
 from methods.series import as_text, renamed, split_key, stored_series
@@ -53,11 +53,31 @@ def additive(
 
 
 def source_named(state: State, name: str) -> str:
-    known = state.source_ids()
+    known = [
+        *state.source_ids(),
+        *(each.parent for each in state.categories.values() if each.parent),
+    ]
     found = [each for each in known if identity(each) == identity(clean(name))]
     if not found:
         raise Invalid(f"there is no source {quoted(name)}", suggest(name, sorted(known)))
     return found[0]
+
+
+def moved_codes(
+    state: State, renames: Mapping[str, str], present: Mapping[Path, str]
+) -> dict[str, str]:
+    """The codes under a renamed one that a file has under the new code only."""
+    found = {}
+    for old, new in (
+        (code_path(clean(old)), code_path(clean(new))) for old, new in renames.items()
+    ):
+        for source in state.source_ids() if old and new else ():
+            assert old and new
+            path = identity(source)
+            moved = new + path[len(old) :]
+            if path[: len(old)] == old and path not in present and moved in present:
+                found[source] = present[moved]
+    return found
 
 
 def with_renames(state: State, renames: Mapping[str, str]) -> State:
@@ -73,6 +93,9 @@ def with_renames(state: State, renames: Mapping[str, str]) -> State:
     }
     if not names:
         return state
+    for old, new in list(names.items()):  # The rows of an outline are named after their parents.
+        under = (each for each in state.source_ids() if each.startswith(f"{old} / "))
+        names |= {each: new + each.removeprefix(old) for each in under if each not in names}
     for old, new in names.items():
         if not new or identity(new) in map(identity, [*names, *state.renames]):
             raise Invalid(

@@ -1,64 +1,83 @@
-"""An import: the state that a table asks for, and a summary of how it was understood."""
+"""An import: the state that a table asks for."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 
 from ledger.intake.change_files.definition_fields import quantity_name
 from ledger.intake.declarations import (
     additive,
     known_labels,
+    moved_codes,
     reported_labels,
     source_named,
     with_renames,
 )
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.options import ImportOptions
-from ledger.intake.subtotals import doubts, indented_parents
+from ledger.intake.summary import Tally, summary
 from ledger.intake.tables import Table, read_table
+from ledger.intake.text import clean
 from ledger.inventory import Inventory
 from ledger.state import State
 from ledger.writing.recording import Proposal, Why
 from methods.accounts.entries import PARTY, separates
-from methods.categories import natural
+from methods.categories import identity
 from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
-from methods.periods import by_year, named_years, overwrite, spans, width
+from methods.periods import by_year, overwrite, width
 from methods.potentials import gwp_set
-from methods.problems import Invalid, Problem, counted, listed, located, quoted
-from methods.series import split_key
+from methods.problems import Invalid, located, quoted
+from methods.series import source_of, split_key
 from methods.units import parse_unit
 from methods.values import same, value_of
 
 _PLAIN = Category()
 
 
-@dataclass
-class _Tally:
-    added: int = 0
-    changed: int = 0
-    removed: int = 0
-
-
 def propose(path: Path, now: Inventory, options: ImportOptions, why: Why) -> Proposal:
     with located(str(path)):
         if options.into:
             options = options.model_copy(update={"into": quantity_name(options.into)})
-        state = with_renames(now.state, options.rename)
-        table = read_table(path, state, options)
+        state, table = _renamed_and_read(path, now.state, options)
         if not any(found.rows for found in table.assembler.subjects.values()):
             raise Invalid("it holds no values", "Check the file, and --sheet, --range and --only")
-        tally, years = _Tally(), table.assembler.covered()
+        tally, years = Tally(), table.assembler.covered()
         state = _with_quantities(state, table, options, years, tally)
         if not options.into:
             state = _with_declarations(
                 _with_reported(state, table, options, years, tally), table, options
             )
-        elif options.totals:
-            declared = additive(known_labels(state), (), options.totals)
+        elif totals := table.proof.labels.totals | options.totals:
+            declared = additive(known_labels(state), (), totals)
             state = replace(state, dimensions={**state.dimensions, **declared})
-    notes = list(_summary(table, now, state, tally, options))
+    notes = list(summary(table, now, state, tally, options))
     return Proposal(state, why, notes, files=[table.file], locations=table.locations())
+
+
+def _renamed_and_read(path: Path, state: State, options: ImportOptions) -> tuple[State, Table]:
+    """A source takes its new id, and so do the codes under it that the file has moved with it."""
+    sources = set(map(identity, state.source_ids())) if options.rename else set()
+    labels = (
+        {each.casefold() for own in known_labels(state).values() for each in own}
+        if options.rename
+        else set()
+    )
+    of_labels = {
+        old: new
+        for old, new in options.rename.items()
+        if clean(old).casefold() in labels and (options.into or identity(clean(old)) not in sources)
+    }
+    of_sources = {old: new for old, new in options.rename.items() if old not in of_labels}
+    options = options.model_copy(update={"rename": of_labels})
+    renamed = with_renames(state, of_sources)
+    table = read_table(path, renamed, options)
+    present = (
+        {identity(source_of(key)): source_of(key) for key in table.reported()} if of_sources else {}
+    )
+    if following := moved_codes(renamed, of_sources, present):
+        renamed = with_renames(state, following | of_sources)
+        table = read_table(path, renamed, options)
+    return renamed, table
 
 
 def _merged(
@@ -67,7 +86,7 @@ def _merged(
     in_scope: Callable[[str], bool],
     years: Collection[str],
     options: ImportOptions,
-    tally: _Tally,
+    tally: Tally,
 ) -> dict[str, Row]:
     """The old cells under the new. The same amount in other digits is no change."""
     result = dict(old.items())
@@ -103,7 +122,7 @@ def _merged(
 
 
 def _with_quantities(
-    state: State, table: Table, options: ImportOptions, years: set[str], tally: _Tally
+    state: State, table: Table, options: ImportOptions, years: set[str], tally: Tally
 ) -> State:
     cells = dict(state.cells)
     for name, quantity in table.targets.quantities.items():
@@ -114,7 +133,10 @@ def _with_quantities(
         cells[name] = _merged(
             cells.get(name, {}), new, _quantity_scope(quantity, new, options), years, options, tally
         )
-    return replace(state, quantities={**state.quantities, **table.targets.quantities}, cells=cells)
+    quantities = {**state.quantities, **table.targets.quantities}
+    if options.into in quantities:
+        quantities[options.into] = table.proof.labels.marking(quantities[options.into])
+    return replace(state, quantities=quantities, cells=cells)
 
 
 def _quantity_scope(
@@ -128,7 +150,7 @@ def _quantity_scope(
 
 
 def _with_reported(
-    state: State, table: Table, options: ImportOptions, years: set[str], tally: _Tally
+    state: State, table: Table, options: ImportOptions, years: set[str], tally: Tally
 ) -> State:
     new = table.reported()
     declared = table.reading.dimensions | dict(state.dimensions)
@@ -167,16 +189,9 @@ def _with_reported(
 def _with_declarations(state: State, table: Table, options: ImportOptions) -> State:
     """What the file says is added to what was declared; silence withdraws nothing."""
     categories = dict(state.categories)
-    for written, category in table.reading.categories.items():
-        if (
-            category != _PLAIN
-            and (held := categories.get(source := table.targets.source(written), _PLAIN))
-            != category
-        ):
-            said = category.model_dump(exclude_defaults=True) | {"name": held.name | category.name}
-            categories[source] = held.model_copy(update=said)
-    for child, parent in indented_parents(table.reported(), table.indents()).items():
-        categories[child] = categories.get(child, _PLAIN).model_copy(update={"parent": parent})
+    for source, category in table.proof.sources.categories.items():
+        if category != categories.get(source, _PLAIN):
+            categories[source] = category
     for standing, named_so in (("memo", options.memo), ("part", options.parts)):
         for source in (source_named(state, name) for name in named_so):
             held = categories.get(source, _PLAIN)
@@ -191,77 +206,3 @@ def _with_declarations(state: State, table: Table, options: ImportOptions) -> St
         dimensions |= additive(labels, [*adding, *options.adds_up], options.totals)
     gwp = gwp_set(options.gwp) if options.gwp else table.reading.gwp or state.gwp
     return replace(state, categories=categories, dimensions=dimensions, gwp=gwp)
-
-
-def _summary(
-    table: Table, now: Inventory, state: State, tally: _Tally, options: ImportOptions
-) -> Iterator[str]:
-    reading, subjects = table.reading, table.assembler.subjects
-    yield f"Read {table.file.name}: {'; '.join([reading.layout, table.kind, *reading.understood])}."
-    rows = [row for found in subjects.values() for row in found.rows.values()]
-    periods = set[str]().union(*rows)
-    years = named_years(periods)
-    yield (
-        f"  {counted(sum(map(len, rows)), 'cell')} in {len(rows):,} "
-        f"series; years {spans(years) or 'all'}."
-    )
-    heads = [split_key(key) for key in table.reported()]
-    for noun, position in (("Sources", 0), ("Gases", 1), ("Units", 2)) if heads else ():
-        names = list(dict.fromkeys(head[position] for head in heads))
-        yield f"  {noun} ({len(names):,}): {listed(names)}."
-    pairs = dict.fromkeys(
-        pair for labels in dict.fromkeys(head[3] for head in heads) for pair in labels
-    )
-    for name, count in Counter(name for name, _ in pairs).items():
-        yield (
-            f"  Dimension {name} ({count:,}): "
-            f"{listed((label for each, label in pairs if each == name), 5)}."
-        )
-    for name, quantity in table.targets.quantities.items():
-        yield f"  Quantity {name} in {quantity.unit}, by {listed((*quantity.dimensions, 'year'))}."
-    sources = sorted({head[0] for head in heads}, key=natural)
-    aside = [each for each in sources if state.categories.get(each, _PLAIN).standing != "part"]
-    if aside:
-        yield (f"  Kept out of sums, as totals or memo items: {listed(aside, 12)}.")
-    if nested := dict.fromkeys(indented_parents(table.reported(), table.indents()).values()):
-        yield f"  Totals of the rows indented under them: {listed(nested)}."
-    for old, new in sorted(table.assembler.converted):
-        yield f"  Converted from {old} to {new}, the unit that the series has."
-    if state.gwp != now.state.gwp:
-        yield (
-            f"  GWP set {state.gwp}, "
-            f"{'as given' if options.gwp else 'as the figures of the file show'}."
-        )
-    if omissions := reading.omissions():
-        more = f"; and {len(omissions) - 12:,} more" if omissions[12:] else ""
-        yield f"  Left out: {'; '.join(omissions[:12])}{more}."
-    if now.declared_years is not None and (beyond := set(years) - set(now.declared_years)):
-        yield (
-            f"  Years {spans(beyond)} are kept, but lie outside the submission's and are not shown."
-        )
-    if heads and now.state.reported:
-        was, has = set(reported_labels(now.state)), {name for name, _ in pairs}
-        if was != has:
-            yield (
-                "  The ledger's series have the dimensions "
-                f"{listed(sorted(was)) or 'none'} and the file's have "
-                f"{listed(sorted(has)) or 'none'}. If they are "
-                "meant to match, use --column or --label."
-            )
-    for unit in dict.fromkeys(head[2] for head in heads):
-        problems: list[Problem] = []
-        with located(unit, problems):
-            if doubt := parse_unit(unit).doubt():
-                raise doubt
-        yield from (f"  Warning: {each.cause}, so it converts to no other." for each in problems)
-    tree = Inventory(now.name, state, None).tree
-    yield from (
-        f"  Warning: {each}."
-        for each in doubts(table.reported(), tree, table.indents(), reading.layout == "table")
-    )
-    kept = (
-        " (--partial removes nothing)"
-        if options.remove == "nothing"
-        else " as no longer in the file"
-    )
-    yield f"  {tally.added:,} added, {tally.changed:,} changed, {tally.removed:,} removed{kept}."

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import islice
 
 from ledger.intake.text import clean, unmarked
 from methods.problems import Invalid, quoted
@@ -12,7 +13,14 @@ from methods.values import NOTATION_KEYS
 MOST_DIGITS, LARGEST_EXPONENT = 60, 330
 NO_DATA = frozenset(
     {"", "-", "--", "–", "—", "―", "−", "‐", "ー", ".", "..", "...", ":", "・", "・・・"}
+    | {"NaN", "nan", "NAN", "N/A", "n/a", "null", "NULL"}
 )
+# Letters after a figure are a flag or a footnote, unless they could be a unit or a multiplier.
+_FLAGGED = re.compile(
+    r"(.*[\d:])(?: ?\(?(?!bn|ha|hr|yr)([a-fh-jn-suw-z]{1,3})\)?| \(?([ACEFIOPRSX])\)?)"
+)
+_BRACKETED = re.compile(r"\(\s*(\d[\d.,' ]*%?)\s*\)")
+_BELOW_LIMIT = re.compile(r"[<≤]\s*\d[\d.,]*")
 
 _PLAIN = r"-?[0-9]{1,25}+(?:\.[0-9]{1,35}+)?+(?:[eE][-+]?[0-9]{1,2}+)?+"
 _PLAIN_ROW = re.compile(rf"{_PLAIN}(?:\0{_PLAIN})*+")
@@ -49,14 +57,18 @@ def native(number: float | int | Decimal) -> Native:
 
 def decimal_mark(rows: Iterable[Sequence[str]], usual: str = ".") -> str:
     """The mark that the cells prove. Failing proof: `usual` for `1.234`, and none for `1,234`."""
-    text = "\0".join(["\0".join([cell for cell in row if type(cell) is str]) for row in rows])
-    text = text if text.isascii() else clean(text)
-    commas = re.search(r",\d", text)
-    if _PROOF["."].search(text):
-        return "" if commas and _PROOF[","].search(text) else "."
-    if (commas or re.search(r"\.\d{3}\.", text)) and _PROOF[","].search(text):
-        return ","
-    return "" if commas else usual
+    has_commas = is_point = is_comma = False
+    rows = iter(rows)
+    while some := list(islice(rows, 2000)):
+        text = "\0".join(["\0".join([cell for cell in row if type(cell) is str]) for row in some])
+        text = text if text.isascii() else clean(text)
+        commas = "," in text and bool(re.search(r",\d", text))
+        has_commas, is_point = has_commas or commas, is_point or bool(_PROOF["."].search(text))
+        if commas or not is_point:
+            is_comma = is_comma or bool(_PROOF[","].search(text))
+    if is_point:
+        return "" if has_commas and is_comma else "."
+    return "," if is_comma else "" if has_commas else usual
 
 
 @lru_cache(maxsize=1024)
@@ -64,6 +76,24 @@ def keys_of(text: str) -> str | None:
     """`no, NE` is stored as `NE,NO`."""
     keys = set(re.split(r"[\s,;/、]+", text.upper().strip(" ,")))
     return ",".join(sorted(keys)) if keys <= NOTATION_KEYS else None
+
+
+def split_flag(cell: str) -> tuple[str, str]:
+    """`120 p` is a figure and its flag. Eurostat writes `: c` for what is confidential."""
+    found = _FLAGGED.fullmatch(cell.strip()) if cell.rstrip(") ")[-1:].isalpha() else None
+    if not found:
+        return cell, ""
+    return "C" if found[0] == ": c" else found[1], found[2] or found[3]
+
+
+def in_brackets(cell: str) -> str:
+    """The number of a cell such as `(300.5)`, if it is one."""
+    found = _BRACKETED.fullmatch(clean(cell))
+    return found[1] if found else ""
+
+
+def is_below_limit(cell: str) -> bool:
+    return bool(_BELOW_LIMIT.fullmatch(clean(cell)))
 
 
 def read_cell(cell: str, mark: str = ".", missing: Collection[str] = ()) -> str | None:
@@ -83,10 +113,12 @@ def read_cell(cell: str, mark: str = ".", missing: Collection[str] = ()) -> str 
             return keys
     elif (number := _number(text.removesuffix("%").strip().translate(_SIGNS), mark)) is not None:
         return number + "%" * text.endswith("%")
-    raise Invalid(
-        f"{quoted(cell)} is neither a number nor a notation key",
-        "Correct the cell; for a mark that means no data, pass it to --missing",
-    )
+    remedy = "Correct the cell; for a mark that means no data, pass it to --missing"
+    if text.startswith("#"):
+        remedy = "Open the workbook, let it calculate, mend any error, and save it"
+    elif any(char.isdecimal() for char in text):
+        remedy = "Leave only the number in the cell"
+    raise Invalid(f"{quoted(cell)} is neither a number nor a notation key", remedy)
 
 
 def _number(text: str, mark: str) -> str | None:
@@ -125,9 +157,12 @@ def all_plain(cells: Sequence[str]) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell could be a number or notation keys, under either decimal mark."""
+    figure, flag = split_flag(cell)
+    if flag and figure + flag == cell.strip():
+        return False  # `1a` is a category.
     for mark in ".,":
         try:
-            return read_cell(cell, mark) is not None
+            return read_cell(in_brackets(figure) or figure, mark) is not None
         except Invalid:
             continue
     return False

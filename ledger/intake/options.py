@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from ledger.files import PathLike, write_bytes
 from ledger.intake.toml import read_toml, validation_problems
@@ -25,11 +25,14 @@ class ImportOptions(Record):
     encoding: str = ""
     delimiter: str = ""
     decimal: Literal["", "point", "comma"] = ""
+    brackets: Literal["", "negative", "positive"] = ""
     missing: tuple[str, ...] = ()
     columns: dict[str, str] = {}
     fill_down: bool = False
     only: dict[str, str] = {}
     unit: str = ""
+    measured_as: Literal["", "gas", "co2-eq", "C", "N", "S"] = ""
+    scale: int = Field(default=0, ge=0)
     gas: str = ""
     source: str = ""
     year: str = ""

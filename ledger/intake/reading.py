@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ledger.addresses import address
+from ledger.intake.sheets.grids import Grid
 from methods.definitions import Category, Dimension
 from methods.periods import spans
 from methods.problems import listed
@@ -14,14 +15,28 @@ from methods.series import Pairs
 Spots = tuple[tuple[str, str, int, int], ...]
 
 
+class Words(NamedTuple):
+    """Text that may change what figures mean, such as a title or a column's heading."""
+
+    text: str
+    place: str
+    kind: Literal["title", "corner", "heading", "label", "multiplier", "note"]
+
+
 class Head(NamedTuple):
-    """What a series is. With `quantity` it holds that quantity's values and not emissions."""
+    """What a series is. With `quantity` it holds that quantity's values and not emissions.
+
+    `words` are those around it that the proof must understand. Where the unit is what a factor
+    is per, `amount` is the unit above the line.
+    """
 
     source: str
     gas: str
     unit: str
     labels: Pairs = ()
     quantity: str = ""
+    words: tuple[Words, ...] = ()
+    amount: str = ""
 
 
 class Line(NamedTuple):
@@ -30,6 +45,7 @@ class Line(NamedTuple):
     spots: Spots
     row: int
     column: int = 0
+    flags: Sequence[str] = ()
 
     def at(self, index: int) -> str:
         _, sheet, rows, columns = self.spots[index]
@@ -38,7 +54,11 @@ class Line(NamedTuple):
 
 @dataclass
 class Reading:
-    """`understood` and `left_out` are for the summary: nothing is guessed or dropped unsaid."""
+    """`understood` and `left_out` are for the summary: nothing is guessed or dropped unsaid.
+
+    `grids` are the sheets that a plain table was read from, and `accounted` their rows that hold
+    no figures or were left out for a reason. It `is_per` if its units say what factors are per.
+    """
 
     layout: str
     lines: list[Line] = field(default_factory=list)
@@ -49,15 +69,26 @@ class Reading:
     japanese: bool = False
     understood: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    grids: dict[str, Grid] = field(default_factory=dict)
+    accounted: set[tuple[str, int]] = field(default_factory=set)
+    label_order: list[str] = field(default_factory=list)
+    is_per: bool = False
+    has_years: bool = True
+    has_filled_down: bool = False
     _rows_left: dict[str, list[str]] = field(default_factory=dict)
     _spots: dict[Spots, Spots] = field(default_factory=dict)
 
-    def add_cells(self, head: Head, cells: Sequence[tuple[str, str, str, int, int]]) -> None:
+    def add_cells(
+        self, head: Head, cells: Sequence[tuple[str, str, str, int, int]], flags: Sequence[str] = ()
+    ) -> None:
         """A series from scattered cells, each as text, period, sheet, row and column."""
         row, column = cells[0][3:]
         spots = tuple([(period, sheet, r - row, c - column) for _, period, sheet, r, c in cells])
         texts = [cell[0] for cell in cells]
-        self.lines.append(Line(head, texts, self._spots.setdefault(spots, spots), row, column))
+        self.lines.append(
+            Line(head, texts, self._spots.setdefault(spots, spots), row, column, flags)
+        )
 
     def leave_rows(self, sheet: str, rows: Iterable[int], why: str) -> None:
         if runs := spans(str(row + 1) for row in rows):

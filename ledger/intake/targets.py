@@ -6,13 +6,14 @@ from functools import lru_cache
 
 from ledger.intake.assembly import Target
 from ledger.intake.layouts.headings import dimension_name
-from ledger.intake.layouts.standing import is_total
+from ledger.intake.layouts.standing import is_total, names_a_sum
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.text import Spelling, clean
+from ledger.intake.unit_words import measure_of, measures_in
 from ledger.state import State
 from methods.categories import identity
-from methods.definitions import Quantity, key_of, labels_of
+from methods.definitions import AS_LABELLED, ROW_UNIT, Quantity, key_of, labels_of
 from methods.gases import ALL_GASES, known_gas, plain_gas, weighted_by
 from methods.problems import Invalid, listed, quoted
 from methods.series import Pairs, series_key, split_key
@@ -48,7 +49,7 @@ class Targets:
     """Call it with a line. `quantities` are those that the table fills, as they will be defined."""
 
     def __init__(self, state: State, reading: Reading, options: ImportOptions) -> None:
-        self._state, self._reading, self._options = state, reading, options
+        self.state, self._reading, self._options = state, reading, options
         self._fixed = {dimension_name(name): clean(label) for name, label in options.labels.items()}
         known = [] if options.into else [split_key(key) for key in state.reported]
         self._units = {(source, gas, labels): unit for source, gas, unit, labels in known}
@@ -57,83 +58,107 @@ class Targets:
         self._gas = Spelling((each[1] for each in known), _gas_key)
         self._labels: dict[str, Spelling] = defaultdict(Spelling)
         self._spelled: dict[Pairs, Pairs] = {}
+        self._former: dict[str, str] = {}
         for labels in {each[3] for each in known}:
             self._spell(labels)
+        # The ledger keeps the name that a label has, since factors and formulas go by it.
+        self._former = {clean(new).casefold(): clean(old) for old, new in options.rename.items()}
+        self._spelled = {} if self._former else self._spelled
         self.quantities: dict[str, Quantity] = {}
         self._columns: dict[str, list[str]] = {}
-        self.filtered = 0
+        self._stated: dict[str, bool] = {}
+
+    def _label(self, dimension: str, label: str) -> str:
+        return self._labels[dimension](self._former.get(label.casefold(), label))
 
     def _spell(self, labels: Pairs) -> Pairs:
         if labels not in self._spelled:
             pairs = sorted((self._fixed | dict(labels)).items())
-            self._spelled[labels] = tuple(
-                (name, self._labels[name](label)) for name, label in pairs
-            )
+            self._spelled[labels] = tuple((name, self._label(name, label)) for name, label in pairs)
         return self._spelled[labels]
-
-    def _kept(self, head: Head) -> bool:
-        own = {"source": head.source, "gas": head.gas, "unit": head.unit, **dict(head.labels)}
-        return all(
-            identity(own.get(name.lower(), own.get(dimension_name(name), "")))
-            == identity(clean(label))
-            for name, label in self._options.only.items()
-        )
 
     def __call__(self, line: Line) -> Target | None:
         head, options = line.head, self._options
-        if options.only and not self._kept(head):
-            self.filtered += 1
-            return None
         if name := head.quantity or options.into:
             return self._of_quantity(name, line)
         if not "".join(line.cells).strip():
             return None
-        # An option gives what the file lacks. Only the unit may also overrule it.
-        gas, unit = gas_and_unit(head.gas or clean(options.gas), options.unit or head.unit)
-        source = head.source or clean(options.source)
+        (gas, unit), source = gas_and_unit(head.gas, head.unit), head.source
         if not (gas and unit) and is_total(source):
             self._reading.left_out.append(f"{quoted(source)} at {line.at(0)} (no gas or no unit)")
             return None
+        if names_a_sum(source) and measures_in(source) and not measure_of(unit):
+            self._reading.left_out.append(
+                f"{quoted(source)} at {line.at(0)} (a total in another unit)"
+            )
+            return None
         for what, text in (("source", source), ("gas", gas), ("unit", unit)):
             if not text:
-                remedy = (
-                    f"Give --{what}, name its column with --column "
-                    f"HEADING={what}, or try --fill-down"
-                )
-                raise Invalid(f"the {what} of this row is not stated", remedy)
+                raise Invalid(f"the {what} of this row is not stated", self._remedy(what, line))
         series = (self.source(source), self._gas(gas), self._spell(head.labels))
         held = self._units.setdefault(series, unit)
         if held != unit and self._inherited.pop(series, "") and conversion(unit, held) is None:
             held = self._units[series] = unit
         return "", series_key(series[0], series[1], held, series[2]), unit, held
 
+    def _remedy(self, what: str, line: Line) -> str:
+        if what not in self._stated:
+            index = Head._fields.index(what)
+            self._stated[what] = any(each.head[index] for each in self._reading.lines)
+        if self._stated[what] and not self._options.fill_down:
+            return f"Give --fill-down if it is that of the row above, or else --{what}"
+        measures = [each for words in line.head.words for each in measures_in(words.text)]
+        example = f', such as "kt {measures[0]}",' if measures and what == "unit" else ","
+        return f"Give --{what}{example} or name its column with --column HEADING={what}"
+
+    def _unit_of(self, head: Head) -> str:
+        """A factor's amount that no heading names is a count, which no formula takes for a mass."""
+        if not self._reading.is_per or not head.unit:
+            return head.unit
+        per = head.unit.removeprefix("per ")
+        return f"{head.amount or '{amount}'}/{per}"
+
     def _of_quantity(self, name: str, line: Line) -> Target:
-        unit = line.head.unit if line.head.quantity else self._options.unit or line.head.unit
+        unit = self._unit_of(line.head)
         if (
             not unit
-            and name not in self._state.quantities
+            and name not in self.state.quantities
             and line.cells[0].strip().endswith(("%", "％"))
         ):
             unit = "%"
         if name not in self.quantities:
             self._define(name, line, clean_unit(unit))
         quantity, own = self.quantities[name], self._fixed | dict(line.head.labels)
-        if blank := [column for column in self._columns[name] if column not in own]:
-            raise Invalid(f"the {blank[0]} of this row is empty", "Fill it in, or use --fill-down")
+        if quantity.unit == AS_LABELLED:
+            own[ROW_UNIT], unit = unit, ""
+        blank = [column for column in self._columns[name] if column not in own]
+        # An empty label at the left is that of the row above. Further right it is just no label.
+        if first := [
+            each
+            for each in blank
+            if each in self._reading.label_order[:1] or len(quantity.dimensions) < 2
+        ]:
+            remedy = "Fill it in" + ("" if self._options.fill_down else ", or give --fill-down")
+            raise Invalid(f"the {first[0]} of this row is empty", remedy)
         pairs = zip(quantity.dimensions, self._columns[name], strict=True)
-        labels = tuple(self._labels[dimension](own[column]) for dimension, column in pairs)
+        labels = tuple(self._label(dimension, own.get(column, "")) for dimension, column in pairs)
         return name, key_of(labels), unit or quantity.unit, quantity.unit
 
     def _define(self, name: str, line: Line, unit: str) -> None:
-        lines = [
-            e
-            for e in self._reading.lines
-            if e.head.quantity == line.head.quantity and self._kept(e.head)
-        ]
+        lines = [each for each in self._reading.lines if each.head.quantity == line.head.quantity]
         seen: dict[str, set[str]] = {column: {label} for column, label in self._fixed.items()}
         for column, label in (pair for each in lines for pair in each.head.labels):
             seen.setdefault(column, set()).add(label)
-        quantity = self._state.quantities.get(name)
+        order = self._reading.label_order
+        if any(len(each.head.labels) != len(line.head.labels) for each in lines):
+            seen = dict(
+                sorted(
+                    seen.items(), key=lambda each: order.index(each[0]) if each[0] in order else -1
+                )
+            )
+        quantity = self.state.quantities.get(name)
+        if quantity.unit == AS_LABELLED if quantity else self._has_own_units(lines):
+            unit, seen[ROW_UNIT] = AS_LABELLED, set()
         if quantity is None:
             if not unit:
                 raise Invalid("the unit of the table is not stated", "Give --unit")
@@ -146,9 +171,19 @@ class Targets:
         elif not unit and not quantity.gives:
             self._reading.understood.append(f"no unit stated, so that of {name}: {quantity.unit}")
         self.quantities[name], self._columns[name] = quantity, self._match(name, quantity, seen)
-        for key in self._state.cells.get(name, {}):
+        for key in self.state.cells.get(name, {}):
             for dimension, label in zip(quantity.dimensions, labels_of(key), strict=True):
                 self._labels[dimension](label)
+
+    def _has_own_units(self, lines: list[Line]) -> bool:
+        """Whether factors cannot be brought to one unit, or would then be given twice."""
+        if self._options.role != "factor" and not self._reading.is_per:
+            return False
+        units = list(dict.fromkeys(self._unit_of(each.head) for each in lines))
+        if any(conversion(each, units[0]) is None for each in units):
+            return all(units)
+        pairs = {(each.head.labels, each.head.unit) for each in lines}
+        return self._reading.is_per and len(pairs) > len(dict(pairs))
 
     def _match(self, name: str, quantity: Quantity, seen: dict[str, set[str]]) -> list[str]:
         """The table's column for each dimension. One with a single label may be spare."""

@@ -20,7 +20,8 @@ _SURELY_JAPANESE = re.compile(
 )
 _WESTERN_RUN = re.compile("[\xa0-\xff–—‘’“”„…€‰•™ŠšŽžŒœ†‡]{1,3}")
 _FOOTNOTE = re.compile(
-    r"\s*(?:[*＊†‡]+\d?|[(（]?(?:※|注)\s?\d{0,2}[)）]?|(?<=[^\W\d]{2}|\d\d|.[)）.]|.\s)⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾?"
+    r"\s*(?:[*＊†‡]+\d?|[ᵃᵇᶜᵈᵉᶠᵍʰ]+|\[notes? \d+\]"
+    r"|[(（]?(?:※|注)\s?\d{0,2}[)）]?|(?<=[^\W\d]{2}|\d\d|.[)）.]|.\s)⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾?"
     r"|(?<=\S)\s*[(（\[]\d{1,2}(?:, ?\d{1,2})*[)）\]]|(?<=\S)\s+\d\))\s*$"
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
@@ -114,7 +115,8 @@ def unspaced(text: str) -> str:
 
 def unmarked(text: str) -> str:
     """Clean, and without a footnote mark at its end."""
-    if len(text) > 300 or text[-1:].isalpha() or (text[-2:].isascii() and text[-2:].isalnum()):
+    is_word = text[-1:].isalpha() and unicodedata.category(text[-1]) != "Lm"
+    if len(text) > 300 or is_word or (text[-2:].isascii() and text[-2:].isalnum()):
         return clean(text)
     return clean(_FOOTNOTE.sub("", text)) or clean(text)
 

@@ -20,10 +20,12 @@ _WESTERN = re.compile(
     r"(?:fy|cy|yr?|x|year|西暦)?_?(\d{4})(?:[.,]0+|/(\d\d)|-\d\d-\d\d)?(?:年度?|fy)?"
 )
 _ERA = re.compile(rf"({'|'.join(_ERAS)})\.?(\d{{1,2}}|元)(?:年度?)?")
-_QUALIFIED = re.compile(
-    r"(\w+?)(?:[pre]|\((?:prov\w*|prelim\w*|final|revised|est\w*|baseyear|[pre]"
-    r"|確[報定]値?|速報値?|暫定値?|実績値?|推計値?|基準年度?)\.?\))"
+_STATUS = (
+    r"(?:prov\w*|prelim\w*|final|revised|est\w*|baseyear|[a-z]|vorläufig"
+    r"|確[報定]値?|速報値?|暫定値?|実績値?|推計値?|基準年度?)\.?"
 )
+_QUALIFIED = re.compile(rf"(\w*?[\d年度元])(?:{_STATUS}\)?|[(\[]{_STATUS}[)\]])")
+_INSIDE = re.compile(r"(?<![\d.,/-])(?:FY ?)?((?:19|20)\d\d)(?:年度?)?(?![\d/-]|[.,]\d)")
 _BOTH = re.compile(r"(.+?)\((.+)\)(?:年度?)?")
 _EVERY = {ALWAYS, "all", "allyears"}
 
@@ -38,7 +40,9 @@ def _plain(text: str) -> int | None:
         return year if not match[2] or int(match[2]) == (year + 1) % 100 else None
     if match := _ERA.fullmatch(text):
         (before, length), number = _ERAS[match[1]], int(match[2].replace("元", "1"))
-        return before + number if 0 < number <= length else None
+        # S1 and T2 are far more often a stack and a tier than years before 1950.
+        is_id = match[1].isascii() and before + number < 1950 and "年" not in text
+        return before + number if 0 < number <= length and not is_id else None
     return None
 
 
@@ -51,6 +55,18 @@ def year_of(text: str) -> str | None:
     if year is None and (both := _BOTH.fullmatch(squeezed)) and _plain(both[1]) == _plain(both[2]):
         year = _plain(both[1])
     return str(year) if year and FIRST < year < LAST else None
+
+
+def split_year(text: str) -> tuple[str | None, str]:
+    """The one year in a heading such as `CO2 2020` or `2020 (kt)`, and the rest of it."""
+    if year := years_along([text])[0]:
+        return year, ""
+    found = list(_INSIDE.finditer(text := clean(text)))
+    if len(found) != 1:
+        head, bracket, rest = text.partition("(")
+        return (year, bracket + rest) if rest and (year := year_of(head)) else (None, "")
+    rest = clean(f"{text[: found[0].start()].rstrip('_')} {text[found[0].end() :].lstrip('_')}")
+    return found[0][1], rest.replace("( )", "").strip(" ,-:")
 
 
 def years_along(texts: Iterable[str]) -> list[str | None]:

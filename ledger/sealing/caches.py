@@ -98,6 +98,9 @@ def _totals(history: History, name: str) -> list[Any] | None:
     accounts = Accounts(series, side.tree, rules)
     if rules.doubtful or not accounts.is_flat or any(gaps(accounts.entries, side.years)):
         return None
+    doubts = [each.doubt for each in side.categories.values()]
+    if any(doubts) or any(each.doubt for each in side.state.quantities.values()):
+        return None
     groups: dict[str, list[Term]] = defaultdict(list)
     for leaf in accounts.leaves:
         entry = leaf.entry

@@ -1,8 +1,10 @@
 """Events as they are stored: bytes, each chained to the one before by SHA-256."""
 
 import hashlib
+import io
 import re
 from collections.abc import Collection, Iterable
+from operator import methodcaller
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
@@ -14,6 +16,7 @@ from methods.problems import Refusal, quoted, refuse
 
 GENESIS = "0" * 64
 LARGEST_BODY = 1 << 30  # Also of a kept file.
+_PIECE = 1 << 24
 _PACK_FROM = 1024
 _ROW = re.compile(rb'"(?:[^"\\]|\\.)*":[{\[][^}\]]*.')
 
@@ -56,7 +59,14 @@ def newer(place: str, what: str) -> Refusal:
 
 
 def pack(data: bytes) -> bytes:
-    return zlib.compress(data, 1)
+    if len(data) <= _PIECE:
+        return zlib.compress(data, 1)
+    # In one call, the buffer for a large file would grow to several times its result.
+    stream, whole = zlib.compressobj(1), io.BytesIO()
+    for start in range(0, len(data), _PIECE):
+        whole.write(stream.compress(memoryview(data)[start : start + _PIECE]))
+    whole.write(stream.flush())
+    return whole.getvalue()
 
 
 def unpack(packed: bytes) -> bytes:
@@ -76,7 +86,10 @@ def body_of(event: Event) -> bytes:
     )
     # Pydantic would copy these cell by cell.
     bulky = {name: getattr(event, name, None) for name in ("cells", "layouts", "series")}
-    body = orjson.dumps(fields | {name: value for name, value in bulky.items() if value})
+    body = orjson.dumps(
+        fields | {name: value for name, value in bulky.items() if value},
+        default=methodcaller("copy"),
+    )
     return pack(body) if len(body) >= _PACK_FROM else body
 
 

@@ -239,5 +239,8 @@ def _origins(proposal: Proposal, found: list[events.Event]) -> list[events.Event
             series[key] = (used.setdefault(layout, len(used)), row, column)
         if series:
             layouts = [located.layouts[index] for index in used]
-            origins.append(located.model_copy(update={"series": series, "layouts": layouts}))
+            flags = {key: own for key, own in located.flags.items() if key in series}
+            origins.append(
+                located.model_copy(update={"series": series, "layouts": layouts, "flags": flags})
+            )
     return origins

@@ -9,6 +9,8 @@ from methods.accounts.entries import PARTY, Entry, Term, numbers
 from methods.accounts.gaps import gaps
 from methods.accounts.remainders import is_slight
 from methods.categories import ALL_BUT_LAND, EVERYTHING, natural
+from methods.dependencies import upstream
+from methods.formulas import Subject
 from methods.gases import family, is_air_pollutant
 from methods.periods import Years, spans
 from methods.potentials import potential
@@ -43,7 +45,21 @@ class Remarks:
             if (each.labels and not self._sides.view.detail) or each.labels != each.entry.split
         ]
         notes = [*self._under(), *self._incomplete(incomplete), *self.on_equations()]
-        return notes + self.on_parts()
+        return notes + self._doubted_inputs(computed) + self.on_parts()
+
+    def _doubted_inputs(self, entries: list[Entry]) -> list[str]:
+        state = self._side.state
+        if not (
+            doubts := {name: each.doubt for name, each in state.quantities.items() if each.doubt}
+        ):
+            return []
+        sources = {
+            Subject("source", each.series.source) for each in entries if each.series.computed
+        }
+        behind = [each.name for each in upstream(state, sources) if each.kind == "quantity"]
+        return self._say(
+            "doubt", [f"in {name}, {doubts[name]}" for name in sorted(behind) if name in doubts]
+        )
 
     def _incomplete(self, items: list[str]) -> list[str]:
         unsaid = [each for each in items if each not in self._said]
@@ -94,6 +110,10 @@ class Remarks:
         if hidden := len(missing) - len(shown):
             shown.append(say("remark.elsewhere", self._lang, count=f"{hidden:,}"))
         notes = [*self._incomplete(shown), *self._disagreements(accounts, across_gases)]
+        notes += self._say(
+            "doubt", [each.category.doubt for each in accounts.entries if each.category.doubt]
+        )
+        notes += self._doubted_inputs(accounts.entries)
         return [*notes, *self._unweighed(accounts)] if across_gases else notes
 
     def on_sectors(self) -> list[str]:

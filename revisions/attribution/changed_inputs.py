@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.inventory import Inventory
 from methods.accounts.entries import Entry
 from methods.arrays import summed
-from methods.definitions import Labels, Quantity, labels_of
+from methods.definitions import AS_LABELLED, ROW_UNIT, Labels, Quantity, labels_of
 from methods.dependencies import formulas
 from methods.formulas import Subject
 from methods.periods import Years
@@ -69,6 +69,8 @@ def _between(
     factor = conversion(*units) if all(units) else None
     if old == new and factor == 1:
         return
+    if AS_LABELLED in units:
+        units = [unit and dict(labels).get(ROW_UNIT, unit) for unit in units]
     runs: dict[tuple[Held, Held], list[str]] = defaultdict(list)
     for year in years:
         before, after = old.get(year), new.get(year)

@@ -27,6 +27,13 @@ def totals(scene: Scene) -> Iterator[Finding]:
         if entry.under:
             yield from _against_covered(scene, entry, accounts.rules.gwp)
     yield from _input_totals(scene)
+    doubts = {entry.source: entry.category.doubt for entry in scene.sides.selected[0]}
+    doubts |= {
+        scene.owner(subject): each.doubt for subject, each in scene.quantities() if each.doubt
+    }
+    for source, doubt in doubts.items():
+        if doubt:
+            yield Finding(source, "", "total", "warning", "doubt", {"name": doubt})
 
 
 def _against_parts(scene: Scene, entry: Entry) -> Iterator[Finding]:

@@ -7,19 +7,20 @@ from functools import cached_property
 from typing import Any
 
 from ledger.history import History
-from ledger.provenance import Origin
 from methods.categories import natural
-from methods.definitions import Quantity, Source
+from methods.definitions import Quantity, Source, labels_of
 from methods.dependencies import subjects, upstream
 from methods.formulas import Subject, parse_formula
 from methods.periods import spans
+from methods.series import Pairs
 from revisions.accounts.comparison import Comparison
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported, changed_values
-from revisions.attribution.edits import Edit, FieldEdit, SettingEdit, WholeEdit
+from revisions.attribution.edits import CellEdit, Edit, FieldEdit, SettingEdit, WholeEdit
 from revisions.attribution.lineage import Lineage, Reads, node_for
 from revisions.attribution.mixing import aspect_of
 from revisions.attribution.reach import is_read, merged
 from revisions.attribution.reasons import Reasons, in_turn
+from revisions.attribution.survivors import Authored
 from revisions.wording.figures import DECIMALS, places_apart, with_unit
 from revisions.wording.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
 from revisions.wording.origins import numbers_of, reason_text
@@ -33,7 +34,7 @@ COLUMNS = (
 )
 _MOST_REASONS = 30
 # These are in the log, and are no change of input.
-_CITATION = {"reference", "note", "basis", "rounded", "shares"}
+_CITATION = {"reference", "note", "basis", "rounded", "shares", "doubt"}
 Line = tuple[Cell, ...]
 
 
@@ -114,6 +115,7 @@ class _Listing:
     def __init__(self, reasons: Reasons) -> None:
         self._reasons, self._comparison = reasons, reasons.comparison
         self._sides, self._view = self._comparison.sides.inventories, self._comparison.view
+        self._by_labels: dict[Subject, dict[Pairs | None, list[Authored]]] = {}
         self._lineages = [Lineage(side) for side in self._sides]
 
     @cached_property
@@ -150,17 +152,19 @@ class _Listing:
             if subject.name in readers or any(subject in reads for reads in readers.values())
         ]
 
-    def _why(
-        self, subjects: Iterable[Subject | None], wanted: Callable[..., bool]
-    ) -> tuple[str, str]:
-        origins: list[Origin] = [
-            origin
-            for subject in subjects
-            for origin, edit in self._reasons.edits_of(subject)
-            if wanted(edit)
-        ]
-        ordered = in_turn(dict.fromkeys(origins))
+    def _why(self, edits: Iterable[Authored], wanted: Callable[..., bool]) -> tuple[str, str]:
+        ordered = in_turn({origin: None for origin, edit in edits if wanted(edit)})
         return numbers_of(ordered), reason_text(ordered, self._view.lang)
+
+    def _edits_of(self, reads: Reads) -> Iterator[Authored]:
+        """The edits of those rows, and of the definitions that they belong to."""
+        for subject, rows in reads.items():
+            if subject not in self._by_labels:
+                self._by_labels[subject] = defaultdict(list)
+                for origin, edit in self._reasons.edits_of(subject):
+                    self._by_labels[subject][_labels_of(edit)].append((origin, edit))
+            for labels in (None, *rows):
+                yield from self._by_labels[subject].get(labels, ())
 
     def of_subject(self, subject: Subject) -> Iterator[Line]:
         old: Source | Quantity | None
@@ -178,7 +182,9 @@ class _Listing:
         for field, was, now in changed_fields(old, new):
             before, after = setting_text(was), setting_text(now)
             status = "added" if before is None else "removed" if after is None else "changed"
-            why = self._why([subject], lambda e, own=field: _sets_field(e, own))
+            why = self._why(
+                self._reasons.edits_of(subject), lambda e, own=field: _sets_field(e, own)
+            )
             item = "equation" if field == "method" else field
             yield (*head, item, "", "", before, "", after, "", status, "published", *why)
         if any(isinstance(each, Quantity) and not each.formula for each in (old, new)):
@@ -210,14 +216,17 @@ class _Listing:
                     marks[1] and value.latest is not None
                 )
                 reads = self._reads(subject, value)
-                why = self._why(reads, lambda edit, own=reads: _moves_value(edit, own))
+                why = self._why(
+                    self._edits_of(reads), lambda edit, own=reads: _moves_value(edit, own)
+                )
                 yield (users, *head[1:], *_value_cells(value), basis_of(is_marked), *why)
 
     def _reads(self, subject: Subject, value: ChangedValue) -> Reads:
         """What a value rests on: itself, the anchors of its fill rule, or its former formula."""
         found = []
         for lineage in self._lineages:
-            if subject.name in lineage.side.state.quantities:
+            quantity = lineage.side.state.quantities.get(subject.name)
+            if quantity and (quantity.fill or quantity.formula or value.is_total):
                 horizon = (
                     lineage.side.years
                     if set(value.years) <= set(lineage.side.years)
@@ -243,8 +252,17 @@ class _Listing:
     def of_gwp(self) -> Iterator[Line]:
         old, new = (side.state.gwp or None for side in self._sides)
         if old != new:
-            why = self._why([None], lambda e: isinstance(e, SettingEdit) and e.section == "gwp")
+            why = self._why(
+                self._reasons.edits_of(None),
+                lambda e: isinstance(e, SettingEdit) and e.section == "gwp",
+            )
             yield ("", "", "gwp", "gwp", "", "", old, "", new, "", "changed", "published", *why)
+
+
+def _labels_of(edit: Edit) -> Pairs | None:
+    if not (isinstance(edit, CellEdit) and edit.quantity):
+        return None
+    return tuple(sorted(zip(edit.quantity.dimensions, labels_of(edit.key), strict=True)))
 
 
 def _sets_field(edit: Edit, field: str) -> bool:

@@ -13,7 +13,9 @@ from methods.arrays import converted, summed
 from methods.calculation import data_years, fault_problem, faults
 from methods.dependencies import upstream
 from methods.formulas import Subject
+from methods.periods import ANY_YEAR
 from methods.problems import Refusal, located, quoted, refuse, suggest
+from methods.total_labels import total_labels, with_rests, without_subtotals
 from methods.units import clean_unit, parse_unit
 from methods.values import Fault, exact, tidy, value_of
 from revisions.accounts.remarks import Remarks
@@ -28,7 +30,7 @@ from revisions.wording.footnotes import (
     reconstruction_notes,
 )
 from revisions.wording.table import Cell, Table
-from revisions.wording.words import say
+from revisions.wording.words import joined, say
 
 
 @exact
@@ -120,10 +122,13 @@ def _quantity_table(side: Inventory, name: str, view: View) -> Table:
     years = view.within(sorted({*side.years, *data_years(side.state, behind)}))
     title = say("title.quantity", view.lang, quantity=name, name=side.name)
     rows: list[tuple[Cell, ...]] = []
+    # Values for all years are the same in any, so one stands in.
+    is_timeless = not years and not view.periods
+    years = (ANY_YEAR,) if is_timeless else years
     if quantity.gives:
         mapping = side.calculator.mapping(name, years)
         rows += [
-            (name, *key, int(year), label)
+            (name, *key, "all" if is_timeless else int(year), label)
             for key, row in mapping.rows.items()
             for year, label in row.items()
         ]
@@ -131,6 +136,10 @@ def _quantity_table(side: Inventory, name: str, view: View) -> Table:
             ("quantity", *mapping.dimensions, "year", "value"), rows, title, lang=view.lang
         )
     array, unit = side.calculator.value(subject, years), clean_unit(view.unit) or quantity.unit
+    if not quantity.formula:
+        array = replace(
+            side.calculator.given(name, quantity, years), reconstructed=array.reconstructed
+        )
     if problems := [
         fault_problem(place, array, *each)
         for each in faults(array)
@@ -147,7 +156,16 @@ def _quantity_table(side: Inventory, name: str, view: View) -> Table:
         }
         array = converted(replace(array, rows=kept), parse_unit(unit), quoted(unit))
         if view.by and not view.detail:
-            array = summed(array, [each for each in array.dimensions if each not in view.by], name)
+            over = [each for each in array.dimensions if each not in view.by]
+            if quantity.role != "factor" and not quantity.formula:
+                whole = set(over) - view.where.keys()
+                array = without_subtotals(
+                    array, {k: v for k, v in quantity.subtotals.items() if k in whole}
+                )
+                array = with_rests(
+                    array, {k: v for k, v in side.state.dimensions.items() if k in whole}
+                )
+            array = summed(array, over, name)
     for labels, row in array.rows.items():
         for year in sorted(row):
             value, filled = row[year], array.filled.get((labels, year))
@@ -160,9 +178,28 @@ def _quantity_table(side: Inventory, name: str, view: View) -> Table:
             )
             basis = basis_of(year in array.reconstructed)
             rows.append(
-                (name, *labels, int(year), value, unit, basis, filled.rule.rule if filled else "")
+                (
+                    name,
+                    *labels,
+                    "all" if is_timeless else int(year),
+                    value,
+                    unit,
+                    basis,
+                    filled.rule.rule if filled else "",
+                )
             )
     notes = reconstruction_notes([side], [subject], view.lang)
+    totals = (
+        total_labels(array.dimensions, side.state.dimensions) if quantity.role != "factor" else {}
+    )
+    sums = [
+        *totals.values(),
+        *(label for labels in quantity.subtotals.values() for label in labels),
+    ]
+    shown = {label for labels in array.rows for label in labels}
+    if sums := [label for label in sums if label in shown]:
+        notes.append(say("note.input_sums", view.lang, labels=joined(sums, view.lang)))
+    notes += [say("note.all_years", view.lang)] * (is_timeless and bool(rows))
     return Table(
         ("quantity", *array.dimensions, "year", "value", "unit", "basis", "filled"),
         rows,

@@ -9,7 +9,7 @@ from revisions.wording.table import Cell
 
 
 def label_text(labels: Pairs) -> str:
-    return ", ".join(f"{name}={label}" for name, label in labels)
+    return ", ".join(f"{name}={label}" for name, label in labels if label)
 
 
 def setting_text(value: Any) -> str | None:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from ledger.events import CellsLocated
 from ledger.intake.change_files import definition_fields as fields
+from ledger.intake.change_files.file_values import SETTINGS, notes_on, read_values
 from ledger.intake.change_files.inline_values import Entries, inline_values
 from ledger.intake.change_files.quantity_rules import (
     check_fit,
@@ -17,8 +18,8 @@ from ledger.intake.change_files.quantity_rules import (
     still_held,
 )
 from ledger.intake.declarations import additive, known_labels, source_named, with_renames
-from ledger.intake.options import ImportOptions
-from ledger.intake.tables import printable, read_table
+from ledger.intake.proof.label_sums import LabelSums
+from ledger.intake.tables import printable
 from ledger.intake.toml import read_toml, validation_problems
 from ledger.state import State
 from ledger.writing.recording import KeptFile, Proposal, Why, text_from, why_from
@@ -42,18 +43,6 @@ from methods.series import source_of, split_key
 _ROLES = ("activity", "factor", "emission", "printed")
 _TOP = ("reason", "kind", "references", "gwp", "rename", "source", *_ROLES, "dimension", "category")
 _VALUES = ("value", "values", "file")
-_READING = (
-    "sheet",
-    "range",
-    "table",
-    "encoding",
-    "delimiter",
-    "decimal",
-    "missing",
-    "columns",
-    "fill_down",
-)
-
 D = TypeVar("D", bound=Record)
 
 
@@ -72,6 +61,7 @@ class _Reader:
         self.places: dict[Subject, str] = {}
         self.locations: list[CellsLocated] = []
         self.unread: set[Subject] = set()
+        self.sums: dict[str, LabelSums] = {}
 
     def proposal(self) -> Proposal:
         top, why = fields.settings(self.document.data), Why({})
@@ -221,7 +211,7 @@ class _Reader:
 
     def _quantity(self, role: str, written: str, given: dict[str, Any], place: str) -> None:
         name = fields.quantity_name(written)
-        extra = ("remove", "replace", "years", "source", *_VALUES, *_READING)
+        extra = ("remove", "replace", "years", "source", *_VALUES, *SETTINGS)
         self._refuse_unknown(given, (*fields.QUANTITY_FIELDS, *extra), place)
         if fields.flag(given.get("remove", False)):
             self._remove(self.quantities, name)
@@ -234,6 +224,8 @@ class _Reader:
         if old and old.role != role and not replacing:
             remedy = f"Write [{old.role}.{name}], or add replace = true and give its values again"
             raise Invalid(f"{name} is recorded as {old.role}, not as {role}", remedy)
+        if replacing:
+            base |= {"subtotals": {}, "doubt": ""}
         if forms and bool(base.get("formula")) != ("formula" in given):
             base |= {"formula": {}, "fill": (), "dimensions": ()}
         elif forms and replacing:
@@ -250,6 +242,8 @@ class _Reader:
         entries = self._values(name, quantity, given, held, place) if valued else {}
         cells = revised_cells(old, quantity, held, entries)
         check_fit(quantity, cells)
+        if name in self.sums:
+            quantity = self.sums[name].marking(quantity)
         self.quantities[name], self.cells[name] = quantity, cells
 
     def _values(
@@ -257,40 +251,22 @@ class _Reader:
     ) -> Entries:
         if "file" not in given:
             return inline_values(given, quantity, held, place, self.problems)
-        if quantity.gives:
-            raise Invalid("labels cannot be read from a file", "Write them under values")
-        path = self.path.parent / str(given["file"]).replace("\\", "/")
-        if "\0" in str(path) or not (
-            self.allow_outside or path.resolve().is_relative_to(self.path.parent.resolve())
-        ):
-            cause = f"{quoted(given['file'])} lies outside the change file's folder"
-            raise Invalid(cause, "Move it beside the change file, or pass --allow-outside")
-        chosen = {each: given[each] for each in _READING[1:] if each in given}
-        chosen |= {"into": name, "year": ",".join(fields.periods(given.get("years", "all")))}
-        try:
-            options = ImportOptions.model_validate(
-                chosen | {"sheets": fields.words(given.get("sheet", []))}
-            )
-        except ValidationError as error:
-            raise Refusal(*validation_problems(error, place, _READING)) from None
-        try:
-            table = read_table(
-                path, State(quantities={name: quantity}, cells={name: held}), options
-            )
-        except Refusal as refusal:
-            hint = " (in a change file, an option is a setting beside file)"
-            found = (
-                replace(p, remedy=p.remedy + hint * ("--" in p.remedy)) for p in refusal.problems
-            )
-            raise Refusal(*found) from None
+        table = read_values(
+            self.path,
+            name,
+            quantity,
+            given,
+            replace(self.state, quantities={name: quantity}, cells={name: held}),
+            place,
+            self.allow_outside,
+        )
         self.files += [table.file] if table.file not in self.files else []
         self.locations += table.locations()
-        self.notes += [f"{path.name}: left out {each}." for each in table.reading.omissions()]
-        self.notes += [
-            f"{path.name}: converted from {old} to {new}." for old, new in table.assembler.converted
-        ]
-        subjects = table.assembler.subjects.values()
-        return {key: dict(row) for found in subjects for key, row in found.rows.items()}
+        self.notes += notes_on(table)
+        totals = {each: Dimension(total=label) for each, label in table.proof.labels.totals.items()}
+        self.state = replace(self.state, dimensions={**self.state.dimensions, **totals})
+        self.sums[name] = table.proof.labels
+        return {key: dict(row) for key, row in table.assembler.rows_of(name).items()}
 
     def _dimension(self, kind: str, name: str, given: dict[str, Any], place: str) -> None:
         self._refuse_unknown(given, ("adds_up", "total", "separates"), place)

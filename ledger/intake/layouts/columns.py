@@ -1,32 +1,43 @@
 """What each column of a plain table is: labels, a unit, values, or something to leave out."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ledger.addresses import letters
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.category_columns import settle_categories
-from ledger.intake.layouts.headings import dimension_name, is_unit, role_of, split_unit, units_in
-from ledger.intake.numbers import NO_DATA, is_value
+from ledger.intake.layouts.header_rows import header_of
+from ledger.intake.layouts.headings import caption_of, dimension_name, role_of, split_unit
+from ledger.intake.numbers import NO_DATA, is_value, split_flag
 from ledger.intake.options import ImportOptions
-from ledger.intake.sheets.grids import Grid
+from ledger.intake.sheets.grids import Grid, Spot
 from ledger.intake.text import clean, folded, unspaced
+from ledger.intake.unit_words import is_gas, is_unit, multiplier_of, without_qualifiers
 from methods.categories import code_path
 from methods.definitions import JAPANESE
-from methods.gases import known_gas
 from methods.problems import Invalid, quoted, suggest
 
 _ROW_NUMBERS = ("", "no", "nr", "row", "index", "番号", "通番", "項番", "連番")
-_FIXED = ("year", "value", "unit", "gas", "source", "name", "ignore")
+_FIXED = ("year", "value", "unit", "gas", "source", "name", "flag", "multiplier", "ignore")
 
 
 @dataclass
 class Columns:
-    """`labels` maps a role or a dimension to its column; `outline` are the indented ones."""
+    """`labels` maps a role or a dimension to its column; `outline` are the indented ones.
 
-    headings: dict[int, str]
+    `notes` are columns that are left out, but whose words may bear on the figures.
+    """
+
+    parts: dict[int, list[str]]
+    years: dict[int, str]
     first: int
+    used_above: frozenset[Spot]
+    headings: dict[int, str] = field(default_factory=dict)
+    chosen: dict[int, str] = field(default_factory=dict)
+    flags: list[int] = field(default_factory=list)
+    multipliers: list[int] = field(default_factory=list)
+    notes: list[int] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)
     outline: dict[str, list[int]] = field(default_factory=dict)
     values: list[int] = field(default_factory=list)
@@ -48,12 +59,12 @@ def read_columns(
     """`wanted` are a quantity's dimensions; `preset` gives a known format's roles by heading."""
     columns = _headings(grid, block)
     rows = grid.rows[columns.first : block.area.bottom + 1]
-    chosen = _chosen(options.columns, columns)
+    chosen = columns.chosen = _chosen(options.columns, columns)
     roles: dict[int, str] = {}
     for column, heading in columns.headings.items():
-        if role_of(heading) == "year" and block.across:
+        if role_of(heading) == "year" and columns.years:
             heading = columns.headings[column] = ""  # It names the row of years, not this column.
-        if column == block.down or (column in block.across and column not in chosen):
+        if column == block.down or (column in columns.years and column not in chosen):
             continue
         if (
             column in chosen
@@ -62,23 +73,16 @@ def read_columns(
         ):
             own = next((name for name in wanted if folded(name) == folded(heading)), "")
             roles[column] = chosen.get(column) or preset.get(heading) or own or role_of(heading)
-    stated = "value" in roles.values() or bool(block.across)
-    if block.across and "value" in roles.values():
-        roles = {column: "" if role == "value" else role for column, role in roles.items()}
-    columns.values = [column for column in block.across if column not in chosen]
+    columns.values = [column for column in columns.years if chosen.get(column, "value") == "value"]
     sample = rows[:: len(rows) // 400 + 1]
     if block.down is not None:
         sample = [row for row in sample if row[block.down].strip()]
-    for column, role in roles.items():
-        texts = [row[column] for row in sample if clean(row[column]) not in NO_DATA]
-        if not role:
-            leads = column == min(roles) and bool(block.across) and column < min(block.across)
-            role = roles[column] = _by_content(
-                texts, columns.headings[column], stated, leads, block, column
-            )
-    for column in [c for c in roles if c not in chosen and len(roles) > 1]:
-        if folded(columns.headings[column]) in _ROW_NUMBERS and _counts_up(rows, column):
-            roles[column] = "ignore"
+    roles = {column: role for column, role in roles.items() if column not in columns.values}
+    _settle_by_contents(columns, roles, sample, options)
+    for column in _restating(columns, roles, rows, block, options):
+        roles[column] = "ignore"
+    if not options.into and (name := _names_of_codes(columns, roles, rows, options)) is not None:
+        roles[name] = "name"
     levels = (
         []
         if options.into or options.source
@@ -90,6 +94,28 @@ def read_columns(
     return columns
 
 
+def _names_of_codes(
+    columns: Columns, roles: Mapping[int, str], rows: list[list[str]], options: ImportOptions
+) -> int | None:
+    """The column after codes that nest or have gaps names them, if it has one text for each."""
+    codes = [column for column, role in roles.items() if role in ("source", "source?")]
+    if len(codes) != 1 or roles.get(name := codes[0] + 1) != "?" or "name" in roles.values():
+        return None
+    if dimension_name(columns.headings[name]) in map(
+        dimension_name, (*options.adds_up, *options.totals, *options.only)
+    ):
+        return None
+    pairs = {
+        (clean(row[codes[0]]), row[name])
+        for row in rows
+        if any(row[c] for c in columns.values) or not columns.values
+    }
+    coded = [pair for pair in pairs if pair[0]]
+    paths = {code_path(code) or () for code, _ in coded}
+    is_outline = len(coded) < len(pairs) or any(path[:-1] in paths for path in paths if path[1:])
+    return name if is_outline and len(coded) == len(dict(coded)) > 2 else None
+
+
 def _counts_up(rows: list[list[str]], column: int) -> bool:
     texts = [text for row in rows if (text := clean(row[column]))]
     return len(texts) > 1 and any(
@@ -98,40 +124,86 @@ def _counts_up(rows: list[list[str]], column: int) -> bool:
 
 
 def _headings(grid: Grid, block: Block) -> Columns:
-    """Headings may take two rows, and a row of units may stand under them."""
-    span = range(block.area.left, block.area.right + 1)
-    lines = [grid.rows[index] for index in range(block.header, block.first)]
-    if block.down is not None and block.header:
-        upper = grid.rows[block.header - 1]
-        own = [lines[0][c].strip() for c in span if grid.rows[block.first][c].strip()]
-        unclear = "" in own or len(set(own)) < len(own)
-        over = [text for text in upper[block.down + 1 :] if text.strip()]
-        if unclear and over and not upper[block.down].strip() and not units_in(over):
-            lines.insert(0, upper)
-    first = block.first
-    if (
-        block.across
-        and first <= block.area.bottom
-        and _unit_row(grid.rows[first], list(block.across))
-    ):
-        lines, first = [*lines, grid.rows[first]], first + 1
-    columns, above = Columns({}, first), ""
-    for column in span:
-        parts = [clean(line[column]) for line in lines]
-        if len(parts) > 1 and not block.across:
-            above = parts[0] = parts[0] or (above if any(parts) else "")
-        if len(parts) > 1 and is_unit(parts[-1].strip("()[]")) and not role_of(parts[-1]):
-            columns.units[column] = parts.pop().strip("()[]")
-        parts = [unspaced(part) for part in parts if part]
-        columns.headings[column], unit = split_unit(" ".join(parts))
-        if unit:
-            columns.units[column] = unit
+    header = header_of(grid, block)
+    columns = Columns(header.parts, header.years, header.first, header.used)
+    for column, parts in header.parts.items():
+        names = []
+        for part in parts:
+            is_only_unit = (len(parts) > 1 or column in header.years) and is_unit(
+                part.strip("()[]")
+            )
+            name, unit = (
+                ("", caption_of([part]).unit)
+                if is_only_unit and not role_of(part)
+                else split_unit(unspaced(part))
+            )
+            names.append(name)
+            if unit:
+                columns.units[column] = unit
+        columns.headings[column] = " ".join(filter(None, names))
     return columns
 
 
-def _unit_row(row: list[str], columns: list[int]) -> bool:
-    texts = {row[column].strip("()[] ") for column in columns} - {""}
-    return bool(texts) and not any(map(is_value, texts)) and all(map(is_unit, texts))
+def _settle_by_contents(
+    columns: Columns, roles: dict[int, str], sample: list[list[str]], options: ImportOptions
+) -> None:
+    """Give each column a role that its heading does not, or that its contents contradict."""
+    if columns.years:
+        roles |= {column: "" for column, role in roles.items() if role == "value"}
+    stated = "value" in roles.values() or bool(columns.years)
+    for column, role in roles.items():
+        texts = [row[column] for row in sample if clean(split_flag(row[column])[0]) not in NO_DATA]
+        if column in columns.chosen:
+            continue
+        if (
+            role in ("gas", "unit", "name", "party")
+            and not stated
+            and texts
+            and _are_figures(texts, keys=False)
+        ):
+            role = ""  # `Gas` beside `Coal` and `Oil` is a fuel.
+        if role == "multiplier" and not all(map(multiplier_of, texts)):
+            role = "" if folded(columns.headings[column]) == "scale" else role
+        if not role:
+            leads = column == min(roles) and column < min(columns.years, default=0)
+            role = _by_content(texts, columns, stated, leads, column)
+        if role == "unit?":
+            is_spare = "unit" in roles.values() or (options.into and options.unit)
+            role = "?" if is_spare else "unit"
+        roles[column] = role
+
+
+def _are_figures(texts: list[str], *, keys: bool = True) -> bool:
+    figures = [text for text in texts if is_value(text) and (keys or any(map(str.isdecimal, text)))]
+    return len(figures) * 2 >= len(texts)
+
+
+def _restating(
+    columns: Columns,
+    roles: Mapping[int, str],
+    rows: list[list[str]],
+    block: Block,
+    options: ImportOptions,
+) -> Iterator[int]:
+    """Row numbers, and codes that only say again what other columns do."""
+    names = {folded(heading): column for column, heading in columns.headings.items() if heading}
+    for column in [c for c in roles if c not in columns.chosen and len(roles) > 1]:
+        heading = folded(re.sub(r"\(.*\)", "", columns.headings[column]))
+        twin = names.get(re.sub("(?:code|id|コード)$", "", heading), column)
+        if heading in _ROW_NUMBERS and _counts_up(rows, column):
+            yield column
+        elif twin != column and (
+            twin == block.down or roles.get(twin) not in ("category", "name", None)
+        ):
+            pairs = {(row[column], row[twin]) for row in rows}
+            if len(pairs) == len({own for _, own in pairs}):
+                # A country is known by whichever of the two comes first.
+                yield max(column, twin) if roles[column] == roles.get(twin) == "party" else column
+        elif heading == "id" and options.into:
+            others = [c for c, role in roles.items() if c != column and role != "value"]
+            keys = [tuple(row[c] for c in others) for row in rows if row[column].strip()]
+            if len(others) > 1 and len(set(keys)) == len(keys):
+                yield column
 
 
 def _chosen(given: Mapping[str, str], columns: Columns) -> dict[int, str]:
@@ -154,18 +226,25 @@ def _chosen(given: Mapping[str, str], columns: Columns) -> dict[int, str]:
     return chosen
 
 
-def _by_content(
-    texts: list[str], heading: str, stated: bool, leads: bool, block: Block, column: int
-) -> str:
-    distinct = set(texts)
+def _by_content(texts: list[str], columns: Columns, stated: bool, leads: bool, column: int) -> str:
+    distinct, heading = set(texts), columns.headings[column]
     coded = re.search(r"(?i)code|\bid\b|コード|番号", heading)
-    if not coded and not leads and sum(map(is_value, texts)) * 2 >= len(texts):
+    if not coded and not leads and _are_figures(texts):
         return "other numbers" if stated else "value"
-    if not heading and column > max(block.across or [1 << 40]):
-        return "ignore"
+    if column > min(columns.years, default=column):
+        if not heading:
+            return "flag" if all(len(text.strip()) < 4 for text in distinct) else "ignore"
+        if sum(text.strip()[:1].isdecimal() for text in texts) * 2 > len(texts) and re.search(
+            r"\d{4}", heading
+        ):
+            return "other numbers"
     if not heading and sum(map(is_unit, distinct)) * 2 > len(distinct):
         return "unit"
-    if all(known_gas(clean(text)) for text in distinct):
+    if all(map(is_unit, distinct)):
+        return "unit?"
+    if folded(heading) == "status" and all(len(text.strip()) < 3 for text in distinct):
+        return "flag"
+    if all(is_gas(without_qualifiers(text)) for text in distinct):
         return "gas?"
     if all(code_path(clean(text)) for text in distinct) and not all(
         text.isdecimal() for text in distinct
@@ -200,7 +279,10 @@ def _assign(
             continue
         if role == "value":
             columns.values.append(column)
+        elif role in ("flag", "multiplier"):
+            (columns.flags if role == "flag" else columns.multipliers).append(column)
         elif role in ("ignore", "year", "other numbers"):
+            columns.notes += [column] * (role == "ignore" and column not in chosen)
             columns.ignored[column] = (
                 "numbers under no year" if role == "other numbers" else "not data"
             )

@@ -4,8 +4,9 @@ from ledger.intake.layouts import (
     annex1,
     data_interface,
     iamc,
-    plain,
+    portals,
     primap2,
+    several_tables,
     unfccc_tables,
     webdab,
 )
@@ -29,4 +30,7 @@ def read(book: Book, options: ImportOptions, dimensions: tuple[str, ...] = ()) -
         for reader in _READERS:
             if reading := reader(book, options):
                 return reading
-    return plain.read(book, options, dimensions)
+    is_chosen = options.range or options.table or options.columns
+    if not is_chosen and (reading := portals.read(book, options, dimensions)):
+        return reading
+    return several_tables.read(book, options, dimensions)

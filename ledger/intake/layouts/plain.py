@@ -1,81 +1,30 @@
-"""Any long or wide table, with years across or down."""
+"""One long or wide table, with years across, down or nowhere, as series."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from operator import itemgetter
 
-from ledger.addresses import Area, letters, read_area
-from ledger.intake.layouts.blocks import Block, find_blocks, yearless_block
+from ledger.addresses import letters
+from ledger.intake.layouts.blocks import Block
+from ledger.intake.layouts.column_heads import column_heads
 from ledger.intake.layouts.columns import Columns, read_columns
-from ledger.intake.layouts.headings import dimension_name, gases_in, role_of, split_unit, units_in
-from ledger.intake.layouts.row_labels import RowLabels, declare
+from ledger.intake.layouts.headings import is_factor, leading_unit
+from ledger.intake.layouts.row_labels import RowLabels
+from ledger.intake.layouts.titles import stated_by, titles_of
 from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Line, Reading
-from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.years import read_periods, years_along
+from ledger.intake.reading import Head, Line, Reading, Words
+from ledger.intake.sheets.grids import Grid
+from ledger.intake.text import clean, folded
+from ledger.intake.unit_words import qualifiers_in
+from ledger.intake.years import read_periods, split_year, years_along
 from methods.definitions import JAPANESE
-from methods.gases import known_gas
+from methods.periods import ALWAYS
 from methods.problems import Invalid, Problem, Refusal, listed, quoted
-from methods.units import conversion
 
-
-def read(book: Book, options: ImportOptions, wanted: tuple[str, ...] = ()) -> Reading:
-    reading, names = Reading("table"), book.chosen(options.sheets)
-    found = {name: blocks for name in names if (blocks := _blocks(book[name], options))}
-    if not found:
-        remedy = (
-            "Check --sheet and --range; name the column with --column HEADING=year, "
-            "or give --year 2005 or --year all"
-        )
-        raise Invalid("no table with years was found in it", remedy)
-    by_year = all(years_along(found)) and not any(
-        b.across or b.down is not None for bs in found.values() for b in bs
-    )
-    if len(found) > 1 and not options.sheets and not by_year:
-        raise Invalid(
-            f"several sheets hold tables: {listed(map(quoted, found), 20)}", "Choose with --sheet"
-        )
-    for name, blocks in found.items():
-        if not 0 <= options.table <= len(blocks) or (len(blocks) > 1 and not options.table):
-            areas = listed(
-                (f"{number} at {block.area}" for number, block in enumerate(blocks, 1)), 12
-            )
-            where = f"sheet {quoted(name)}" if name else "it"
-            raise Invalid(
-                f"{where} holds {len(blocks)} tables: {areas}", "Choose with --table or --range"
-            )
-        read_block(reading, book[name], blocks[max(options.table - 1, 0)], options, wanted)
-    if others := [name for name in book.names if name not in found]:
-        reading.left_out.append(
-            f"sheets {listed(map(quoted, others))} (not chosen, hidden, or without a table)"
-        )
-    return reading
-
-
-def _blocks(grid: Grid, options: ImportOptions) -> list[Block]:
-    area = read_area(options.range) if options.range else None
-    cut = grid.within(area) if area else grid
-    heading = next((name for name, role in options.columns.items() if role.lower() == "year"), "\0")
-    blocks = find_blocks(cut, heading.casefold())
-    if (
-        not blocks
-        and (options.year or any(years_along([grid.name])))
-        and (block := yearless_block(cut))
-    ):
-        blocks = [block]
-    margin = area or Area()
-    return [
-        replace(
-            b,
-            area=b.area._replace(
-                top=max(b.area.top, margin.top), left=max(b.area.left, margin.left)
-            ),
-        )
-        for b in blocks
-    ]
+_PER_UNIT = re.compile(r"(?i) per unit$")
 
 
 def read_block(
@@ -91,28 +40,145 @@ def read_block(
     if not columns.values and any(map(any, grid.rows[rows.start : rows.stop])):
         raise Invalid("no column of values was found in it", "Name it with --column HEADING=value")
     _check_widths(reading, grid, block, columns)
-    titles = _titles(grid, block, columns)
-    reading.japanese |= bool(JAPANESE.search("".join([*titles, *grid.rows[block.header]])))
-    shape = (
-        "years across" if block.across else "years down" if block.down is not None else "no years"
+    heads = column_heads(reading, columns, options, wanted)
+    titles = titles_of(grid, block, columns)
+    reading.japanese |= bool(
+        JAPANESE.search("".join([*(each.text for each in titles.above), *grid.rows[block.header]]))
     )
+    reading.is_per = _is_per(grid, rows, columns, options)
+    reading.label_order = [name for name in columns.labels if name != "unit"]
+    reading.has_years = bool(columns.years) or block.down is not None
+    _describe(reading, grid, block, columns)
+    stated = stated_by(reading, titles, columns, options)
+    labels = RowLabels(reading, grid, block, columns, options, stated)
+    around = tuple(each for each in (*titles.above, *titles.below, titles.sheet) if each.text)
+    for column, head in heads.items():
+        own = [Words(" ".join(columns.parts[column]), grid.at(block.header, column), "heading")]
+        heads[column] = head._replace(
+            words=tuple(each for each in own if any(qualifiers_in(each.text)))
+        )
+    table = _Table(
+        grid,
+        block,
+        columns,
+        labels,
+        heads,
+        stated,
+        around,
+        _amounts(grid, rows, columns) if reading.is_per else None,
+    )
+    skipped = _read_across(reading, table) if columns.years else _read_down(reading, table, options)
+    reading.leave_rows(
+        grid.name, (row for row in skipped if "".join(labels.rows[row]).strip()), "no values"
+    )
+    reading.grids[grid.name] = grid
+    headers = {*range(block.header, columns.first), *(row for row, _ in columns.used_above)}
+    others = range(len(grid.rows)) if options.table else ()
+    reading.accounted.update((grid.name, row) for row in (*headers, *skipped, *others))
+    _leave_columns(reading, grid, columns)
+
+
+@dataclass(frozen=True)
+class _Table:
+    """`amounts` is the column that gives each factor the unit above its line."""
+
+    grid: Grid
+    block: Block
+    columns: Columns
+    labels: RowLabels
+    heads: dict[int, Head]
+    stated: Head
+    around: tuple[Words, ...]
+    amounts: int | None
+
+    def head(self, row: int, own: Head, is_per: bool) -> Head:
+        """A row's head, with what a column adds. The nearer a unit stands, the more it counts."""
+        head = self.labels.head(row)
+        if not (any(own) or is_per):
+            return head._replace(words=head.words + self.around) if self.around else head
+        is_from_title = "unit" not in self.columns.labels and head.unit == self.stated.unit
+        is_nearer = (
+            is_from_title
+            or own.gas
+            or (not self.columns.years and "unit" not in self.columns.labels)
+        )
+        amount = ""
+        if is_per:
+            named = "" if self.amounts is None else self.labels.rows[row][self.amounts]
+            amount, is_nearer = leading_unit(named) or own.unit or self.stated.unit, False
+        return Head(
+            own.source or head.source,
+            own.gas or head.gas,
+            (own.unit or head.unit) if is_nearer else (head.unit or own.unit),
+            tuple(
+                sorted(
+                    (name, _PER_UNIT.sub("", label) if is_per else label)
+                    for name, label in head.labels + own.labels
+                )
+            ),
+            words=head.words + own.words + self.around,
+            amount=amount,
+        )
+
+    def flags_for(self, column: int) -> int | None:
+        """The first column of flags to the right of a column of values, or else any."""
+        flags = self.columns.flags
+        return next((each for each in flags if each > column), flags[0] if flags else None)
+
+
+def _describe(reading: Reading, grid: Grid, block: Block, columns: Columns) -> None:
+    shape = "years across" if columns.years else "no years" if block.down is None else "years down"
     roles = [f"{name} in {letters(column)}" for name, column in columns.labels.items()]
+    for role, own in (("flags", columns.flags), ("multiplier", columns.multipliers)):
+        roles += [f"{role} in {listed(map(letters, own), 3)}"] * bool(own)
     where = f"sheet {quoted(grid.name)}, " if grid.name else ""
     reading.understood.append(
         ", ".join([f"{where}header in row {block.header + 1}", shape, *roles])
     )
-    stated = _stated(reading, titles, columns, options)
-    labels = RowLabels(reading, grid, block, columns, options, stated)
-    skipped: list[int] = []
-    if block.across:
-        _read_across(reading, grid, block, columns, labels, skipped)
-    else:
-        _read_down(reading, grid, block, columns, labels, skipped, options, wanted)
-    reading.leave_rows(
-        grid.name, (row for row in skipped if "".join(labels.rows[row]).strip()), "no values"
-    )
+
+
+def _leave_columns(reading: Reading, grid: Grid, columns: Columns) -> None:
     for column, why in columns.ignored.items():
-        reading.left_out.append(f"{grid.name} {columns.title(column)} ({why})".strip())
+        title = f"{grid.name} {columns.title(column)}".strip()
+        reading.left_out.append(f"{title} ({why})")
+        heading, years = columns.headings[column], columns.years or [0]
+        is_like_a_year = split_year(heading)[0] and "%" not in " ".join(columns.parts[column])
+        if why == "numbers under no year" and (is_like_a_year or min(years) < column < max(years)):
+            reading.warnings.append(
+                f"{title} has numbers, but its heading is no year, so it is left out. "
+                "If it is one, head it with the year alone"
+            )
+
+
+def _is_per(grid: Grid, rows: range, columns: Columns, options: ImportOptions) -> bool:
+    """In a table of factors, a column of plain units says what each is per."""
+    if not options.into or "unit" not in columns.labels:
+        return False
+    if options.role != "factor" and not any(is_factor(columns.headings[c]) for c in columns.values):
+        return False
+    column = columns.labels["unit"]
+    units = {clean(grid.rows[row][column]) for row in rows} - {""}
+    ratios = [
+        each for each in units if re.search(r"\S.*(?:/|\bper\b)|^(?:%|1|-|ppm|fraction)$", each)
+    ]
+    has_amount = _amounts(grid, rows, columns) is not None or any(
+        c in columns.units for c in columns.values
+    )
+    is_said = folded(columns.headings[column]) in ("uom", "per") or has_amount
+    return len(ratios) * 2 < len(units) and (is_said or len(units) > 1)
+
+
+def _amounts(grid: Grid, rows: range, columns: Columns) -> int | None:
+    for name, column in columns.labels.items():
+        texts = {grid.rows[row][column].strip() for row in rows} - {""}
+        if (
+            name != "unit"
+            and texts
+            and all(map(leading_unit, texts))
+            and not any(text[0].isdecimal() for text in texts)
+        ):
+            return column
+    return None
 
 
 def _check_widths(reading: Reading, grid: Grid, block: Block, columns: Columns) -> None:
@@ -141,105 +207,41 @@ def _check_widths(reading: Reading, grid: Grid, block: Block, columns: Columns) 
         reading.understood.append(f"row {listed(short)} ends early; its last cells count as empty")
 
 
-def _titles(grid: Grid, block: Block, columns: Columns) -> list[str]:
-    """The text just above a table, and any line under it that states a unit."""
-    span = slice(block.area.left, block.area.right + 1)
-    texts: list[str] = []
-    for row in reversed(grid.rows[max(block.header - 12, 0) : block.header]):
-        if sum(map(is_value, row[span])) > 1:
-            break
-        texts += filter(str.strip, row[span])
-    below = grid.rows[max(block.area.bottom - 8, columns.first) : block.area.bottom + 1]
-    texts += (
-        cell for row in below for cell in row[span] if re.match(r"(?i)\W*(units?\s*:|単位)", cell)
-    )
-    corner = (
-        f"({unit})"
-        for column, unit in columns.units.items()
-        if column not in (*columns.values, *columns.ignored)
-    )
-    return [*texts, *corner]
-
-
-def _stated(reading: Reading, titles: list[str], columns: Columns, options: ImportOptions) -> Head:
-    """The unit and gas that titles give, for rows that have none of their own."""
-    unit = gas = ""
-    if (
-        "unit" not in columns.labels
-        and not options.unit
-        and not all(c in columns.units for c in columns.values)
-    ):
-        units = units_in(titles)
-        if units and all(conversion(units[0], each) == 1 for each in units):
-            unit = units[0]
-            reading.understood.append(f"unit {unit} from the title")
-        elif units:
-            raise Invalid(
-                f"its titles name several units: {listed(units)}", "Say which holds with --unit"
-            )
-    if (
-        "gas" not in columns.labels
-        and not (options.gas or options.into)
-        and len(gases := gases_in(titles)) == 1
-    ):
-        gas = gases[0]
-        reading.understood.append(f"gas {gas} from the title")
-    return Head("", gas, unit)
-
-
-def _gases_above(grid: Grid, block: Block, columns: Columns) -> dict[int, tuple[str, str]]:
-    """The gas and unit of each column, where a row of gases stands over the years."""
-    if not block.header or "gas" in columns.labels:
-        return {}
-    upper, found, last = grid.rows[block.header - 1], {}, ""
-    for column in columns.values:
-        found[column] = split_unit(last := upper[column].strip() or last)
-    gases = {known_gas(name) for name, _ in found.values()}
-    return found if len(gases) > 1 and None not in gases else {}
-
-
-def _read_across(
-    reading: Reading,
-    grid: Grid,
-    block: Block,
-    columns: Columns,
-    labels: RowLabels,
-    skipped: list[int],
-) -> None:
-    by_head: dict[tuple[str, str], list[int]] = defaultdict(list)
-    gases = _gases_above(grid, block, columns)
-    units = {columns.units.get(column, "") for column in columns.values} - {""}
-    for column in columns.values:
-        # A unit written once, in a merged cell, is that of all the years.
-        unit = columns.units.get(column, min(units) if len(units) == 1 else "")
-        gas, own_unit = gases.get(column, ("", ""))
-        by_head[gas, own_unit or unit].append(column)
-    parts = [
-        (said, itemgetter(*own, own[0]), tuple((block.across[c], grid.name, 0, c) for c in own))
-        for said, own in by_head.items()
+def _read_across(reading: Reading, table: _Table) -> list[int]:
+    """Returns the rows without values."""
+    by_head: dict[Head, list[int]] = defaultdict(list)
+    for column, head in table.heads.items():
+        words = tuple(each._replace(place="") for each in head.words)
+        by_head[head._replace(words=words)].append(column)
+    name, years, skipped = table.grid.name, table.columns.years, []
+    groups = [
+        (
+            table.heads[own[0]],
+            itemgetter(*own, own[0]),
+            tuple((years[c], name, 0, c) for c in own),
+            [table.flags_for(c) for c in own] if table.columns.flags else [],
+        )
+        for own in by_head.values()
     ]
-    for index in range(columns.first, block.area.bottom + 1):
-        row = labels.rows[index]
-        found = [
-            (said, cells, spots)
-            for said, pick, spots in parts
-            if "".join(cells := pick(row)[:-1]).strip()
-        ]
-        if not found:
-            labels.note_heading(index)
+    for index in range(table.columns.first, table.block.area.bottom + 1):
+        row, count = table.labels.rows[index], len(reading.lines)
+        for own, pick, spots, flagging in groups:
+            if "".join(cells := pick(row)[:-1]).strip():
+                flags = [row[each] for each in flagging if each is not None] or ()
+                reading.lines.append(
+                    Line(table.head(index, own, reading.is_per), cells, spots, index, 0, flags)
+                )
+        if len(reading.lines) == count:
+            table.labels.note_heading(index)
             skipped.append(index)
-        for (gas, unit), cells, spots in found:
-            head = labels.head(index)
-            if gas or unit:
-                head = head._replace(gas=gas or head.gas, unit=(gas and unit) or head.unit or unit)
-            reading.lines.append(Line(head, cells, spots, index))
+    return skipped
 
 
 def _periods(
     grid: Grid, block: Block, rows: range, labels: RowLabels, options: ImportOptions
 ) -> list[str | None]:
     if block.down is None:
-        (period, *more) = read_periods(options.year or grid.name)
+        (period, *more) = read_periods(options.year or years_along([grid.name])[0] or ALWAYS)
         if more:
             raise Invalid(
                 "--year takes one year or one period", "Write it like 2005, 1990-2004 or all"
@@ -260,74 +262,40 @@ def _period_or_none(text: str) -> str | None:
     return period
 
 
-def _read_down(
-    reading: Reading,
-    grid: Grid,
-    block: Block,
-    columns: Columns,
-    labels: RowLabels,
-    skipped: list[int],
-    options: ImportOptions,
-    wanted: tuple[str, ...],
-) -> None:
-    rows = range(columns.first, block.area.bottom + 1)
+def _read_down(reading: Reading, table: _Table, options: ImportOptions) -> list[int]:
+    """Returns the rows without values."""
+    grid, block, labels, values = table.grid, table.block, table.labels, table.columns.values
+    rows = range(table.columns.first, block.area.bottom + 1)
     groups: dict[object, list[tuple[int, str]]] = defaultdict(list)
-    problems = []
+    problems, skipped = [], list[int]()
     for index, period in zip(rows, _periods(grid, block, rows, labels, options), strict=True):
         row = labels.rows[index]
-        if period and (
-            block.down is not None or any(row[column].strip() for column in columns.values)
-        ):
-            groups[labels.key(row)].append((index, period))
-        elif any(is_value(row[column]) for column in columns.values):
-            cause = f"{quoted(row[block.down or 0])} is not a year, but the row has values"
-            remedy = "Correct it, leave the row out with --range, or use --fill-down for blanks"
-            problems.append(Problem(grid.at(index, block.down or 0), cause, remedy))
+        if period and (block.down is not None or any(row[column].strip() for column in values)):
+            groups[labels.key(row), labels.section_count].append((index, period))
+        elif any(is_value(row[column]) for column in values):
+            problems.append(_no_year(grid, index, block.down or 0, row[block.down or 0]))
         else:
             labels.note_heading(index)
             skipped.append(index)
     if problems:
         raise Refusal(*problems)
-    varied = list(_column_heads(reading, columns, options, wanted))
     for cells in groups.values():
-        head = labels.head(cells[0][0])
-        for column, own in varied:
-            joined = Head(
-                own.source or head.source,
-                own.gas or head.gas,
-                own.unit if own.unit and "unit" not in columns.labels else head.unit or own.unit,
-                tuple(sorted(head.labels + own.labels)),
-            )
+        for column, own in table.heads.items():
+            flagging = table.flags_for(column)
             reading.add_cells(
-                joined,
+                table.head(cells[0][0], own, reading.is_per),
                 [(labels.rows[r][column], period, grid.name, r, column) for r, period in cells],
+                () if flagging is None else [labels.rows[r][flagging] for r, _ in cells],
             )
+    return skipped
 
 
-def _column_heads(
-    reading: Reading, columns: Columns, options: ImportOptions, wanted: tuple[str, ...]
-) -> Iterator[tuple[int, Head]]:
-    """What each column of values adds to its rows: a gas, a source or a label."""
-    headings = {column: columns.headings[column] for column in columns.values}
-    gases = {
-        column: gases_in([text]) if not known_gas(text) else [text]
-        for column, text in headings.items()
-    }
-    free = [name for name in wanted if name not in columns.labels]
-    for column, heading in headings.items():
-        head = Head("", "", columns.units.get(column, ""))
-        by_gas = all(len(each) == 1 for each in gases.values()) and len(
-            {e[0] for e in gases.values()}
-        ) == len(gases)
-        if options.into:
-            if len(headings) > 1 or (
-                free and role_of(heading) != "value" and not columns.labels.keys() - {"unit"}
-            ):
-                head = head._replace(labels=((free[0] if len(free) == 1 else "series", heading),))
-        elif "gas" not in columns.labels and (by_gas or any(map(known_gas, headings.values()))):
-            head = head._replace(gas=gases[column][0] if by_gas else heading)
-        elif "source" not in columns.labels and not options.source and role_of(heading) != "value":
-            head = head._replace(source=declare(reading, heading))
-        elif len(headings) > 1:
-            head = head._replace(labels=((dimension_name("series"), heading),))
-        yield column, head
+def _no_year(grid: Grid, row: int, column: int, text: str) -> Problem:
+    remedy = (
+        "Correct it, or leave the row out with --range"
+        if text.strip()
+        else "Fill it in, or give --fill-down"
+    )
+    return Problem(
+        grid.at(row, column), f"{quoted(text)} is not a year, but the row has values", remedy
+    )

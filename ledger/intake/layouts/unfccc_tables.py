@@ -1,7 +1,7 @@
 """UNFCCC CRF and CRT workbooks: the trend sheets (Table 10), or one side of Table 8."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 
 from ledger.intake.layouts.blocks import header_years
@@ -118,6 +118,12 @@ def _read_trend(reading: Reading, grid: Grid) -> None:
         weighted = bool(_EQUIVALENT.search(label))
         if weighted and known_gas(name) in ("SF6", "NF3"):
             restated.append(row)
+        elif row - 1 in restated and _repeats(grid, row, years):
+            add(row, declare(reading, TOTAL_WITH_LAND), name, _KT_EQUIVALENT)
+            reading.warnings.append(
+                f"{name} at {grid.at(row, column)} equals the row above, so "
+                "it is read as CO2 equivalent"
+            )
         elif name and any(is_value(grid.rows[row][c]) for c in years):
             add(
                 row,
@@ -126,6 +132,12 @@ def _read_trend(reading: Reading, grid: Grid) -> None:
                 _unit(label) or _KT_EQUIVALENT if weighted else unit,
             )
     reading.leave_rows(grid.name, restated, "the next row in CO2 equivalent")
+
+
+def _repeats(grid: Grid, row: int, columns: Collection[int]) -> bool:
+    """Whether a row has the figures of the one above it, and not only its keys and zeros."""
+    own, above = ([cells[c] for c in columns] for cells in (grid.rows[row], grid.rows[row - 1]))
+    return own == above and any(isinstance(cell, Native) and Decimal(cell) for cell in own)
 
 
 def _gwp_set(reading: Reading, grids: list[Grid]) -> str:

@@ -1,7 +1,6 @@
 """Text files whose cells are parted by a sign."""
 
 import csv
-import io
 import re
 from collections import Counter
 from itertools import islice
@@ -14,6 +13,7 @@ from ledger.intake.text import decode
 from methods.problems import Invalid, quoted
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+")
 
 
 def open_delimited(content: bytes, options: ImportOptions) -> Book:
@@ -33,7 +33,7 @@ def open_delimited(content: bytes, options: ImportOptions) -> Book:
 
 
 def _rows(text: str, delimiter: str) -> Any:
-    lines = io.StringIO(text, newline="")
+    lines = (line[0] for line in _LINE.finditer(text))  # StringIO would take four bytes a letter.
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
 
 
@@ -64,7 +64,7 @@ def _text_grid(text: str, delimiter: str) -> Grid:
     )
     reader = _rows(indented.rstrip("\x1a"), delimiter)
     try:
-        rows = list(reader)
+        rows = [row[:] for row in reader]  # A copy has no room to spare.
     except csv.Error:
         raise Invalid(f"a quote is left open before line {reader.line_num}", "Close it") from None
     if reader.line_num > len(rows):

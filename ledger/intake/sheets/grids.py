@@ -8,16 +8,25 @@ from methods.problems import Invalid, quoted, suggest
 
 LARGEST_FILE = 1 << 30
 MOST_CELLS = 100_000_000
+PROTECTED = Invalid("the workbook is protected by a password", "Save a copy without one")
+Spot = tuple[int, int]  # A row and a column.
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of one width. `short` are rows of a text file that had fewer cells than others."""
+    """Rows of one width. `short` are rows of a text file that had fewer cells than others.
+
+    `hidden` are rows. `struck` are the cells whose struck-out text is gone, and `far` those that
+    lay too far from all others to be here.
+    """
 
     name: str
     rows: list[list[str]]
     merged: list[Area] = field(default_factory=list)
     short: dict[int, int] = field(default_factory=dict)
+    hidden: frozenset[int] = frozenset()
+    struck: list[Spot] = field(default_factory=list)
+    far: list[Spot] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -31,7 +40,14 @@ class Grid:
         width = min(self.width, area.right + 1)
         margin = [""] * min(area.left, width)
         kept = [margin + row[area.left : width] for row in self.rows[area.top : area.bottom + 1]]
-        return replace(self, rows=[[""] * width] * area.top + kept)
+        struck = [
+            (r, c)
+            for r, c in self.struck
+            if area.top <= r <= area.bottom and area.left <= c < width
+        ]
+        return replace(
+            self, rows=[[""] * width] * min(area.top, len(self.rows)) + kept, struck=struck, far=[]
+        )
 
     def find(self, wanted: Callable[[str], object], depth: int = 30) -> Iterator[tuple[int, int]]:
         """The cells near the top whose text is wanted."""
@@ -45,14 +61,19 @@ class Book:
     def __init__(
         self, kind: str, names: list[str], load: Callable[[str], Grid], hidden: tuple[str, ...] = ()
     ) -> None:
-        self.kind, self.names, self.hidden, self._load = kind, names, hidden, load
+        self.kind, self.names, self.hidden, self.load = kind, names, hidden, load
         self.delimiter = ""
         self._grids: dict[str, Grid] = {}
 
     def __getitem__(self, name: str) -> Grid:
         if name not in self._grids:
-            self._grids[name] = self._load(name)
+            self._grids[name] = self.load(name)
         return self._grids[name]
+
+    def forget(self) -> None:
+        """Let go of the cells, which are most of the memory that a large file takes."""
+        for grid in self._grids.values():
+            grid.rows.clear()
 
     def chosen(self, wanted: tuple[str, ...]) -> list[str]:
         """The sheets asked for, or else all that are visible."""

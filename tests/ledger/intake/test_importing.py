@@ -173,7 +173,6 @@ def test_a_file_however_it_was_saved(bench, name):
         (xlsx([ROWS[0], ["1", "CO2", "kt", 1, "#DIV/0!"]]), "Data!E2: '#DIV/0!'"),
         (xls([ROWS[0], ["1", "CO2", "kt", 1, "#DIV/0!"]]), "Data!E2: '#DIV/0!'"),
         (xlsx([ROWS[0], ["1", "CO2", "kt", 1, "=D2*2"]]), "Data!E2: '#formula without a result'"),
-        (xlsx(ROWS, lambda sheet: sheet.cell(1_000_000, 16_000, "stray")), "spans more than"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )

@@ -248,3 +248,23 @@ def test_groups_of_parties_that_one_file_lacks_are_not_the_headline(tmp_path):
     table = compare(*files, top=30, year=2020)
     assert not any("Annex I" in party or "(KP)" in party for party in table.column("party"))
     assert any(note.startswith("Annex I; Annex I EIT") for note in table.notes)
+
+
+def test_two_editions_of_a_table_of_factors():
+    files = ("2022-flat-format", "2023-flat-file-update")
+    table = compare(*(real(f"factors/ghg-conversion-factors-{each}.xlsx") for each in files))
+    for words, previous, latest in (
+        (("level_1=Fuels,", "level_3=Natural gas,", "/tonnes"), "2539.25", "2562.574"),
+        (("level_1=UK electricity,", "level_3=Electricity: UK"), "0.19338", "0.207074"),
+    ):
+        (row,) = (e for e in table if all(w in e["labels"] for w in (*words, "ghg_unit=kg CO2e,")))
+        assert row["previous"] == Decimal(previous) and near(row["latest"], latest)
+
+
+def test_portal_downloads_need_no_option(bench):
+    bench.load(real("portals/env_air_emis.tsv"))
+    germany = bench.series(source="TOT_NAT", where={"party": "DE", "gas": "NOx"}, year=2013)
+    assert figures(germany, "value", "unit") == {"t": 1269182}
+    assert "11,241 cells" in " ".join(bench.load(real("portals/FAOSTAT_N2O_fertilizer.csv")).notes)
+    china = bench.series(where={"party": "China", "gas": "N2O"}, year=2020)
+    assert figures(china, "value", "unit") == {"kt": Decimal("538.9643")}

@@ -1,0 +1,115 @@
+"""Every number on a sheet is read, or left out for a reason that the summary gives."""
+
+from collections import defaultdict
+from contextlib import suppress
+from decimal import Decimal
+
+from ledger.intake.numbers import is_value, read_cell
+from ledger.intake.proof.subtotals import Figures
+from ledger.intake.reading import Line, Reading
+from ledger.intake.sheets.grids import Grid
+from ledger.intake.years import year_of
+from methods.problems import Invalid, counted, listed, quoted, refuse
+
+
+def account_for_rows(reading: Reading) -> None:
+    _refuse_numeric_gases(reading)
+    read = _rows_read(reading.lines) if reading.grids else {}
+    for name, grid in reading.grids.items():
+        _leave_others(reading, grid, read.get(name, {}))
+        if grid.far:
+            cells = listed((grid.at(*spot) for spot in grid.far), 3)
+            reading.left_out.append(f"{cells} (far from the table)")
+        if grid.struck:
+            cells = listed((grid.at(*spot) for spot in grid.struck), 5)
+            rows = listed(dict.fromkeys(row + 1 for row, _ in grid.struck))
+            reading.warnings.append(f"text that is struck out in row {rows} is left out: {cells}")
+        hidden = [read[name][row] for row in sorted(grid.hidden) if row in read.get(name, ())]
+        if hidden:
+            first, more = hidden[0], f" and {len(hidden) - 1:,} more" * (len(hidden) > 1)
+            what = first.head.source or " ".join(label for _, label in first.head.labels)
+            rows = listed((row + 1 for row in sorted(grid.hidden) if row in read[name]), 12)
+            reading.warnings.append(
+                f"{quoted(what)} is in a hidden row, at {first.at(0)}{more}, and is read like any "
+                f"other. Delete row {rows} if it is not meant to count"
+            )
+
+
+def _rows_read(lines: list[Line]) -> dict[str, dict[int, Line]]:
+    """For each sheet, a line that has a cell in each row."""
+    found: dict[str, dict[int, Line]] = defaultdict(dict)
+    offsets: dict[int, set[tuple[str, int]]] = {}
+    for line in lines:
+        if id(line.spots) not in offsets:
+            offsets[id(line.spots)] = {(sheet, rows) for _, sheet, rows, _ in line.spots}
+        for sheet, rows in offsets[id(line.spots)]:
+            found[sheet][line.row + rows] = line
+    return found
+
+
+def _leave_others(reading: Reading, grid: Grid, read: dict[int, Line]) -> None:
+    others = [
+        index
+        for index, row in enumerate(grid.rows)
+        if index not in read
+        and (grid.name, index) not in reading.accounted
+        and any(
+            cell and is_value(cell) and cell.strip()[-1].isdecimal() and not year_of(cell)
+            for cell in row
+        )
+    ]
+    reading.leave_rows(grid.name, others, "numbers outside the table")
+    columns = {line.column + spot[3] for line in list(read.values())[:1] for spot in line.spots}
+    alike = [row for row in others if all(is_value(grid.rows[row][c]) for c in columns)]
+    if alike and columns:
+        reading.warnings.append(
+            f"{counted(len(alike), 'row')} outside the table, from {grid.at(alike[0], 0)}, may "
+            "belong to it. Only the rows under its headings are read"
+        )
+
+
+def _refuse_numeric_gases(reading: Reading) -> None:
+    for gas, line in {line.head.gas: line for line in reversed(reading.lines)}.items():
+        if gas[:1].isdecimal() and is_value(gas):
+            remedy = (
+                "Say what its column is, with --column HEADING=value or --column HEADING=ignore"
+            )
+            raise refuse(line.at(0), f"the gas of this row is the number {gas}", remedy)
+
+
+def numbers_in(line: Line, mark: str = "") -> dict[str, Decimal]:
+    """Its numbers by period, before the decimal mark is settled."""
+    found = {}
+    for spot, cell in zip(line.spots, line.cells, strict=True):
+        for each in mark or ",.":
+            with suppress(Invalid, ArithmeticError):
+                found[spot[0]] = Decimal(read_cell(cell, each) or "none")
+    return found
+
+
+def leave_unlabelled_sums(reading: Reading) -> None:
+    """A row without any label that is the sum of the rows above it is their subtotal."""
+    lines, sums = reading.lines, set[int]()
+    blank = [index for index, line in enumerate(lines) if not line.head.source]
+    for index in blank if len(blank) * 2 < len(lines) else ():
+        own, above = lines[index], []
+        for line in reversed(lines[max(index - 60, 0) : index]):
+            if line.spots is own.spots and line.head[1:3] == own.head[1:3]:
+                if not line.head.source:
+                    break
+                above.append(line)
+        if any(_is_sum(own, above, mark) for mark in ".,"):
+            sums.add(index)
+            reading.leave_rows(own.spots[0][1], [own.row], "a sum without a label")
+    reading.lines = (
+        [line for index, line in enumerate(lines) if index not in sums] if sums else lines
+    )
+
+
+def _is_sum(whole: Line, above: list[Line], mark: str) -> bool:
+    rows = {
+        str(index): {"": {year: str(each) for year, each in numbers_in(line, mark).items()}}
+        for index, line in enumerate([whole, *above])
+    }
+    found = Figures(dict(rows)).run("0", list(rows)[1:], "above")  # type: ignore[arg-type]
+    return bool(found and found.evidence.holds)
