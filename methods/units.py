@@ -142,7 +142,14 @@ def _term(token: str, text: str) -> Unit:
         if re.fullmatch(r"10(?:[2-9]|1[258])", token):
             cause = f"the {token} in the unit {quoted(text)} may be a power of ten"
             raise Invalid(cause, f"Write 10^{token[2:]}")
-        if not (size := Fraction(token.replace(",", ""))):
+        # Nobody writes one as 1.000: the point marks thousands.
+        if not (
+            size := Fraction(
+                token.replace(".000", "000")
+                if re.fullmatch(r"10{0,2}\.000", token)
+                else token.replace(",", "")
+            )
+        ):
             raise _malformed(text)
         return Unit(size)
     if token not in MEASURED_AS and known_gas(token):

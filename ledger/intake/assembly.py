@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from ledger.events import CellsLocated
 from ledger.intake.numbers import (
+    GAPS,
     all_plain,
     decimal_mark,
     in_brackets,
@@ -73,6 +74,7 @@ class Assembler:
     def __init__(self, reading: Reading, options: ImportOptions, delimiter: str) -> None:
         self._reading = reading
         self._missing = frozenset(map(clean, options.missing))
+        self._gaps = self._missing | GAPS
         self._periods: dict[int, tuple[str, ...]] = {}
         self._indices: dict[int, dict[str, int]] = {}
         self.blank: Counter[str] = Counter()
@@ -200,7 +202,7 @@ class Assembler:
                 figure = (
                     self._signed(figure, line) if figure.rstrip()[-1:] in (")", "）") else figure
                 )
-                text = stored_text(figure, self.mark, factor, unit, self._missing) if cell else None
+                text = stored_text(figure, self.mark, factor, unit, self._gaps) if cell else None
             except Invalid as invalid:
                 self.problems.append(invalid.at(line.at(index)))
                 continue

@@ -13,8 +13,9 @@ from methods.values import NOTATION_KEYS
 MOST_DIGITS, LARGEST_EXPONENT = 60, 330
 NO_DATA = frozenset(
     {"", "-", "--", "–", "—", "―", "−", "‐", "ー", ".", "..", "...", ":", "・", "・・・"}
-    | {"NaN", "nan", "NAN", "N/A", "n/a", "null", "NULL"}
 )
+# Programs write these into tables too. Typed as a value, they are a slip.
+GAPS = NO_DATA | {"NaN", "nan", "NAN", "N/A", "n/a", "null", "NULL"}
 # Letters after a figure are a flag or a footnote, unless they could be a unit or a multiplier.
 _FLAGGED = re.compile(
     r"(.*[\d:])(?: ?\(?(?!bn|ha|hr|yr)([a-fh-jn-suw-z]{1,3})\)?| \(?([ACEFIOPRSX])\)?)"
@@ -26,6 +27,7 @@ _PLAIN = r"-?[0-9]{1,25}+(?:\.[0-9]{1,35}+)?+(?:[eE][-+]?[0-9]{1,2}+)?+"
 _PLAIN_ROW = re.compile(rf"{_PLAIN}(?:\0{_PLAIN})*+")
 _PLAIN_CELL = re.compile(_PLAIN)
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+_LAKHS = re.compile(r"(?<![\d.,])[1-9]\d?(?:,\d\d)+,\d{3}(?![\d,])")  # 2,30,500, as in India.
 _NUMBER = {
     mark: re.compile(
         rf"([-+]?)({_GROUPED.format(f'[{other} ]')}|\d*)(?:[{mark}](\d*))?([eE][-+]?\d{{1,12}})?",
@@ -62,6 +64,7 @@ def decimal_mark(rows: Iterable[Sequence[str]], usual: str = ".") -> str:
     while some := list(islice(rows, 2000)):
         text = "\0".join(["\0".join([cell for cell in row if type(cell) is str]) for row in some])
         text = text if text.isascii() else clean(text)
+        text = _LAKHS.sub("1,000.0", text) if "," in text else text
         commas = "," in text and bool(re.search(r",\d", text))
         has_commas, is_point = has_commas or commas, is_point or bool(_PROOF["."].search(text))
         if commas or not is_point:
@@ -122,7 +125,7 @@ def read_cell(cell: str, mark: str = ".", missing: Collection[str] = ()) -> str 
 
 
 def _number(text: str, mark: str) -> str | None:
-    text = re.sub(r"^([-+]) +", r"\1", text)
+    text = _LAKHS.sub(lambda found: found[0].replace(",", ""), re.sub(r"^([-+]) +", r"\1", text))
     readings = {each: _digits(text, each) for each in mark or ".,"}
     found = set(readings.values()) - {None}
     if len(found) > 1 or (not mark and found and re.search("[.,]", text)):

@@ -38,7 +38,11 @@ _MULTIPLIERS = {
         r"|tusen|tusind|tuhatta"
         r"|тыс\w*|['’]000s?|000s|1[ .,'’]?000s?"
     ),
-    "10^6": r"millions?|millionen|mio|mn|mill?(?=\.)|millones|milioni|milhões|milj\w*|млн",
+    "10^6": (
+        r"millions?|millionen|mio|mln|milyon|mn|mill?(?=\.)|millones"
+        r"|milioni|milhões|milj\w*|млн"
+    ),
+    "100000": "lakhs?",
     "10^9": r"billions?|bn|mrd|milliards?|milliarden",
 }
 _TONNES = (
@@ -64,7 +68,7 @@ _SPELLED = (
     (r"\bcarbon dioxide\b", "CO2"),
     (r"\b(?:of|de|di|in|en|as|als)\b|[,()]", " "),
     (r"\b(?:pro|par|por)\b", "/"),
-    (r"\b(?:jahr|an|año|annum)\b", "yr"),
+    (r"\b(?:jahr|an|año|ano|anno|annum|jaar|år|rok)\b", "yr"),
 )
 GAS_WORDS = {
     "CO2": rf"{_CO2}|di[oó]xido de carbono|dioxyde de carbone|koldioxid",
@@ -107,7 +111,7 @@ def _parsed(text: str) -> Unit | None:
 @lru_cache(maxsize=4096)
 def in_symbols(text: str) -> str:
     """`Thousand tonnes of CO2 equivalent` is `kt CO2 eq`. What needs or allows no change stays."""
-    text = clean(text)
+    text = re.sub(r"^1(?:[ .']000){2}\b", "10^6", clean(text))
     if not text or len(text) > 80 or _parsed(text):
         return text
     spelled = _EQUIVALENT.sub(" CO2eq ", text)
@@ -122,9 +126,11 @@ def in_symbols(text: str) -> str:
 def is_unit(text: str) -> bool:
     """Whether text is a unit of something, and not a footnote mark, a gas or `CO2 eq` alone."""
     text = in_symbols(text)
-    if not text or re.fullmatch(r"[\d\W]*\d[\d\W]*|[a-fh-ks-sx-zA-KM-Z]", text):
+    if not text or re.fullmatch(r"[\d\W]*\d[\d\W]*|[a-fh-ks-sx-zA-KM-Z]|[a-ln-zA-Z]\d", text):
         return False
     if (unit := _parsed(text)) is None or known_gas(re.split(r"[ (]", text)[0]):
+        return False
+    if ("[mass]", 2) in unit.powers:  # The same unit in two languages.
         return False
     is_ratio = bool(re.fullmatch(r"\w+/\w+", text)) and not known_gas(text)
     return text == "%" or is_ratio or any(name not in MEASURED_AS for name, _ in unit.powers)

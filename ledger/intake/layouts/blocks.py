@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ledger.addresses import Area, letters
 from ledger.intake.layouts.headings import role_of, split_unit
-from ledger.intake.numbers import is_value
+from ledger.intake.numbers import GAPS, is_value
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import folded
+from ledger.intake.text import clean, folded
 from ledger.intake.unit_words import is_gas, is_unit
 from ledger.intake.years import split_year, year_of, years_along
 
@@ -77,6 +77,8 @@ def _first_block(grid: Grid, roles: Mapping[str, str], may_lack_years: bool) -> 
             continue
         if len(set(years.values())) > 1:
             return Block(whole, index, index + 1, years)
+        if _is_title(grid, index, years):
+            continue
         if single is None or _known_headings(row) > _known_headings(grid.rows[single.header]):
             single = Block(whole, index, index + 1, years)
     return single
@@ -94,6 +96,17 @@ def _role(row: Sequence[str], column: int, roles: Mapping[str, str]) -> str:
 
 def _known_headings(row: Sequence[str]) -> int:
     return sum(bool(role_of(cell)) for cell in row)
+
+
+def _is_title(grid: Grid, index: int, years: Mapping[int, str]) -> bool:
+    """A title that ends in a year, after a comma that was taken for a delimiter."""
+    row, below = grid.rows[index : index + 2]
+    texts = [below[column] for column in years if below[column].strip()]
+    is_heading = any(
+        not (is_value(each) or is_unit(each) or is_gas(each) or clean(each) in GAPS)
+        for each in texts
+    )
+    return is_heading and len(row[0]) > 24 and bool(below[0].strip())
 
 
 def _is_data(grid: Grid, index: int, years: Mapping[int, str], may_lack_years: bool) -> bool:
@@ -226,11 +239,18 @@ def find_blocks(
 
 
 def compound_block(grid: Grid) -> list[Block]:
-    """A table whose headings have a year among other words, as in `CO2 2020`."""
+    """A table whose years stand among other words, as in `CO2 2020`, or under any heading."""
     for block in yearless_block(grid):
         split = {c: split_year(cell) for c, cell in enumerate(grid.rows[block.header]) if c}
         if years := {column: year for column, (year, _) in split.items() if year}:
             return [replace(block, across=years)]
+        rows = [
+            row for row in grid.rows[block.first : block.first + _DEPTH] if any(map(is_value, row))
+        ]
+        for column in range(grid.width - 1) if len(rows) > 2 else ():
+            found = years_along(row[column] for row in rows)
+            if all(found) and len(set(found)) < len(found) and min(map(str, found)) > "1900":
+                return [replace(block, down=column)]
     return []
 
 

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from ledger.intake.layouts.columns import Columns
 from ledger.intake.layouts.headings import Caption, caption_of, dimension_name, is_factor, role_of
 from ledger.intake.layouts.row_labels import declare
-from ledger.intake.layouts.standing import numbers_are_codes
+from ledger.intake.layouts.standing import names_a_sum, numbers_are_codes
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Reading
-from ledger.intake.unit_words import is_mass
+from ledger.intake.unit_words import is_mass, measures_in, without_qualifiers
+from methods.gases import ALL_GASES
 from methods.problems import Invalid
+from methods.units import EQUIVALENT
 
 _WORKED_OUT = re.compile(r"%|\b(?:per ?cent\w*|share|uncertaint\w+|growth|index)\b|[比率]$", re.I)
 
@@ -19,12 +21,14 @@ def column_heads(
     reading: Reading, columns: Columns, options: ImportOptions, wanted: tuple[str, ...]
 ) -> dict[int, Head]:
     """Columns that hold no emissions are taken out of `columns.values`."""
-    captions = {column: caption_of(columns.parts[column]) for column in columns.values}
+    captions = _captions(columns)
     if not options.into:
         _refuse_factors(columns, captions, options)
-        for column in _not_emissions(columns, captions):
+        left = dict.fromkeys(_not_emissions(columns, captions), "no emissions")
+        left |= dict.fromkeys(_restated(columns, captions), "the same in CO2 equivalent")
+        for column, why in left.items():
             columns.values.remove(column)
-            columns.ignored[column] = "no emissions"
+            columns.ignored[column] = why
             del captions[column]
     names = {column: columns.headings[column] for column in captions}
     gases = _gases(captions, columns, options)
@@ -55,6 +59,17 @@ def column_heads(
         elif is_one_of_several:
             head = head._replace(labels=((dimension_name("series"), name),) if name else ())
         found[column] = head
+    return found
+
+
+def _captions(columns: Columns) -> dict[int, Caption]:
+    """Words that stand over all columns tell none from another, but may give its gas or unit."""
+    first, *others = [columns.parts[column] for column in columns.values] or [[]]
+    common = [part for part in first if others and all(part in each for each in others)]
+    shared, found = caption_of(common), {}
+    for column in columns.values:
+        own = caption_of(part for part in columns.parts[column] if part not in common)
+        found[column] = Caption(own.gas or shared.gas, own.unit or shared.unit, own.rest)
     return found
 
 
@@ -89,6 +104,20 @@ def _not_emissions(columns: Columns, captions: Mapping[int, Caption]) -> list[in
     return found if has_years_left else []
 
 
+def _restated(columns: Columns, captions: Mapping[int, Caption]) -> list[int]:
+    """Columns in CO2 equivalent of a gas whose mass is given too."""
+    keys = {
+        c: (each.gas, each.rest, columns.years.get(c)) for c, each in captions.items() if each.gas
+    }
+    weighted = [
+        c
+        for c in keys
+        if EQUIVALENT in measures_in(" ".join(columns.parts[c])) and keys[c][0] != ALL_GASES
+    ]
+    masses = {keys[column] for column in keys if column not in weighted}
+    return [column for column in weighted if keys[column] in masses]
+
+
 def _gases(
     captions: Mapping[int, Caption], columns: Columns, options: ImportOptions
 ) -> dict[int, str]:
@@ -101,9 +130,11 @@ def _gases(
     bare = [column for column in named if not captions[column].rest]
     if options.gas or len(bare) * 2 < len(captions) - 1 or not bare:
         return {}
-    return {
-        column: named[column] if column in bare else columns.headings[column] for column in captions
-    }
+    found = {column: columns.headings[column] for column in captions}
+    found |= {column: each.rest for column, each in captions.items() if each.rest and not each.gas}
+    found |= {column: named[column] for column in bare}
+    totals = [c for c, name in found.items() if names_a_sum(name) or not without_qualifiers(name)]
+    return found | dict.fromkeys(totals[:1], "Total")
 
 
 def _labelled(

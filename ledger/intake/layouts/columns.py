@@ -9,7 +9,7 @@ from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.category_columns import settle_categories
 from ledger.intake.layouts.header_rows import header_of
 from ledger.intake.layouts.headings import caption_of, dimension_name, role_of, split_unit
-from ledger.intake.numbers import NO_DATA, is_value, split_flag
+from ledger.intake.numbers import GAPS, is_value, split_flag
 from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import Grid, Spot
 from ledger.intake.text import clean, folded, unspaced
@@ -152,7 +152,7 @@ def _settle_by_contents(
         roles |= {column: "" for column, role in roles.items() if role == "value"}
     stated = "value" in roles.values() or bool(columns.years)
     for column, role in roles.items():
-        texts = [row[column] for row in sample if clean(split_flag(row[column])[0]) not in NO_DATA]
+        texts = [row[column] for row in sample if clean(split_flag(row[column])[0]) not in GAPS]
         if column in columns.chosen:
             continue
         if (
@@ -189,8 +189,10 @@ def _restating(
     names = {folded(heading): column for column, heading in columns.headings.items() if heading}
     for column in [c for c in roles if c not in columns.chosen and len(roles) > 1]:
         heading = folded(re.sub(r"\(.*\)", "", columns.headings[column]))
-        twin = names.get(re.sub("(?:code|id|コード)$", "", heading), column)
-        if heading in _ROW_NUMBERS and _counts_up(rows, column):
+        stem = re.sub("(?:code|id|コード)$", "", heading)
+        twin = names.get(stem, column) if stem != heading else column
+        is_leading = column == min(roles) and roles[column] == "value"
+        if (heading in _ROW_NUMBERS or is_leading) and _counts_up(rows, column):
             yield column
         elif twin != column and (
             twin == block.down or roles.get(twin) not in ("category", "name", None)
@@ -220,7 +222,7 @@ def _chosen(given: Mapping[str, str], columns: Columns) -> dict[int, str]:
         if not found:
             raise Invalid(
                 f"it has no column {quoted(name)}",
-                suggest(name, filter(None, columns.headings.values())),
+                suggest(name, filter(None, columns.headings.values())) + ", or give its letter",
             )
         chosen[found[0]] = role.lower() if role.lower() in _FIXED else dimension_name(role)
     return chosen

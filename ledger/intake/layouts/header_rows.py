@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.headings import caption_of, role_of, units_in
-from ledger.intake.numbers import NO_DATA, is_value
+from ledger.intake.numbers import GAPS, is_value
 from ledger.intake.sheets.grids import Grid, Spot
 from ledger.intake.text import clean
 from ledger.intake.years import split_year
@@ -67,7 +67,7 @@ def _lower_rows(grid: Grid, block: Block, stub: range, body: range) -> list[int]
     found = []
     for row in range(block.first, min(block.first + _MOST_ROWS, block.area.bottom + 1)):
         texts, labels = (_texts(grid, row, each).values() for each in (body, stub))
-        if not set(texts) - NO_DATA or any(map(is_value, texts)):
+        if not set(texts) - GAPS or any(map(is_value, texts)):
             break
         if not (all(map(_is_caption, texts)) or all(map(role_of, labels))):
             break

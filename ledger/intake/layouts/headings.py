@@ -87,6 +87,7 @@ _BRACKETED = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]{1,40})[)\]】〕>
 _EMITTED = re.compile(r"(?i)\b(?:total )?[eé]missions?\b(?: of| from)?|-?emissionen\b|の?排出量")
 _FACTOR = re.compile(r"(?i:\bfactors?\b|faktor\b|\bfacteur)|\bEFs?\b|係数")
 _SCOPE = re.compile(r" (?:by|for|from|between|since|nach|[-–]|(?:19|20)\d\d\b)(?: |$|-)")
+_LIKE_A_UNIT = re.compile(r"(?:[kMG]?t|[kmMGT]g)/\w+")
 _STATED = re.compile(
     r"(?:\b(?:units?|einheit|unité|unidad)\s*[:=]|[単单]位\s*:?|\b[ie]n\b)\s*([^()\[\]|,;]{1,40})",
     re.I,
@@ -113,7 +114,9 @@ def caption_of(parts: Iterable[str]) -> Caption:
         if not is_gas(name):
             name = clean(_EMITTED.sub(" ", name)).strip("() ")
         if own := gas_named(name):
-            gas = gas or own
+            gas = own  # The nearer heading is the narrower.
+        elif _LIKE_A_UNIT.fullmatch(name) and not unit:
+            unit = name
         elif len(gases := gases_in([name])) == 1 and not gas:
             gas = gases[0]
             others.append(clean(re.sub(rf"(?i)\(?{re.escape(gas)}\)?|_", " ", name)).strip(" ,-:"))

@@ -97,7 +97,8 @@ class RowLabels:
             for row in self.rows[area.top + 1 : area.bottom + 1] if area.left in flat else ():
                 row[area.left] = self.rows[area.top][area.left]
         for index in self._span[1:] if options.fill_down or dittos else ():
-            for column in flat:
+            # A row without any label would only repeat the one above. It may be a subtotal.
+            for column in flat if any(self.rows[index][c].strip() for c in flat) else ():
                 if self.rows[index][column].strip() in as_above:
                     self.rows[index][column] = self.rows[index - 1][column]
                     reading.has_filled_down = True
@@ -277,7 +278,7 @@ class RowLabels:
     def _gas_and_source(self, index: int, gas: str, source: str) -> dict[str, str]:
         """A gas may head the rows of its sources. Its own figures are then their total."""
         if not (self._has_gas_rows or "gas" in self._columns.outline):
-            return {"gas": gas_named(gas) or gas}
+            return {"gas": gas_named(gas) or ("Total" if is_total(gas) else gas)}
         steps = (source if self._has_gas_rows else gas).split(_STEP)
         named = [depth for depth, step in enumerate(steps) if gas_named(step)]
         if named:

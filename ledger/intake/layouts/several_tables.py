@@ -19,7 +19,7 @@ from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book, Grid
 from ledger.intake.text import folded
-from ledger.intake.years import years_along
+from ledger.intake.years import split_year, years_along
 from methods.problems import Invalid, listed, quoted
 
 
@@ -35,6 +35,11 @@ def read(book: Book, options: ImportOptions, wanted: tuple[str, ...] = ()) -> Re
             "Check --sheet and --range; name the column with --column HEADING=year, "
             "or give --year 2005 or --year all"
         )
+        titles = (" ".join(row) for name in names[:3] for row in book[name].rows[:3])
+        if len(years := {split_year(each)[0] for each in titles} - {None}) == 1:
+            remedy = (
+                f"Give --year {years.pop()} if its figures are for the year that its title names"
+            )
         raise Invalid("no table with years was found in it", remedy)
     every = [(name, block) for name, blocks in found.items() for block in blocks]
     if options.table or not _one_for_each_gas(book, every, options):

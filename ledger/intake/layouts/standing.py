@@ -27,7 +27,7 @@ _MEMO_CODES = tuple(
 )
 _OF_WHICH = (
     r"(?:^|/ )\W*(?:うち|其中|(?:of which|thereof|davon|darunter|dont"
-    r"|di cui|de los cuales|waarvan|varav|hvorav|heraf)\b)"
+    r"|di cui|de los cuales|waarvan|w tym|varav|hvorav|heraf)\b)"
 )
 _MEMO = re.compile(
     r"^(?:[A-Z]_(?:natural|(?:int)?avicruise|intshipping)|z_memo)$|"
@@ -44,7 +44,10 @@ _MEMO = re.compile(
     r"|年度?比|構成比|[一1]人当たり",
     re.I,
 )
-_SUM = "insgesamt|gesamt|summe|total[et]|totaal|ensemble|итого|всего|总计|合计|합계"
+_SUM = (
+    "insgesamt|gesamt|summe|total[et]|totaal|ensemble|"
+    "итого|всего|总计|合计|합계|ogółem|razem|toplam"
+)
 _TOTAL = re.compile(
     rf"^(?:{_SUM})\b|\b(?:{_SUM})$|"
     r"^(?:(?:national|grand)[ _]?)?total\b|^sum$|\btotal$|^(?:合|総)?計$|^総排出量|^総数$"

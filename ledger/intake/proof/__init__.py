@@ -35,6 +35,7 @@ def settle(reading: Reading, state: State, options: ImportOptions) -> None:
     quantity = state.quantities.get(options.into)
     measures.settle_measures(reading, options, quantity.unit if quantity else "")
     baskets.compare_baskets(reading, options)
+    accounting.doubt_gases(reading)
 
 
 def prove(

@@ -8,6 +8,7 @@ from ledger.intake.numbers import is_value, read_cell
 from ledger.intake.proof.subtotals import Figures
 from ledger.intake.reading import Line, Reading
 from ledger.intake.sheets.grids import Grid
+from ledger.intake.unit_words import is_gas
 from ledger.intake.years import year_of
 from methods.problems import Invalid, counted, listed, quoted, refuse
 
@@ -65,6 +66,19 @@ def _leave_others(reading: Reading, grid: Grid, read: dict[int, Line]) -> None:
         reading.warnings.append(
             f"{counted(len(alike), 'row')} outside the table, from {grid.at(alike[0], 0)}, may "
             "belong to it. Only the rows under its headings are read"
+        )
+
+
+def doubt_gases(reading: Reading) -> None:
+    """Beside gases that are known, a name that is not is often a total, a part or no gas at all."""
+    gases = (
+        dict.fromkeys(line.head.gas for line in reading.lines) if reading.layout == "table" else {}
+    )
+    known = [gas for gas in gases if is_gas(gas) or gas == "Total"]
+    if known and (others := [gas for gas in gases if gas and gas not in known]):
+        reading.warnings.append(
+            f"{listed(map(quoted, others), 4)} is read as a gas of its own, and is in no total of "
+            "another. If it is a part or a sum of one, rename or remove it"
         )
 
 

@@ -219,7 +219,7 @@ class _Settler:
         if size != "?" and words.kind != "note" and not has_prefix:
             self._say(f"times {size}, by {said}", self._reading.understood)
             return _scaled(unit, size)
-        number = {"10^6": 10**6, "10^9": 10**9}.get(size, 1000)
+        number = {"100000": 10**5, "10^6": 10**6, "10^9": 10**9}.get(size, 1000)
         cause = f"{quoted(words.text)} does not fit the unit {quoted(unit)} of the figures"
         remedy = (
             f"Give --scale 1 if they are in {unit}, or a number such as --scale "

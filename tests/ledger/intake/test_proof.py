@@ -447,3 +447,37 @@ def test_the_years_again_begin_another_table(bench):
 def test_a_multiplier_before_an_unknown_unit(bench):
     bench.load("Kilde,År,CO2 (1 000 xyz),CH4 (xyz)\nVei,2020,8,500", unit="t")
     assert by_gas(bench) == {"CO2": 8, "CH4": Decimal("0.5")}
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("CO2 (Milyon ton - Million tonnes)\nSector,2020\nEnergy,2", {"CO2": 2000}),
+        ("CO2-Emissionen in 1.000 t\nSektor,2020\nEnergie,62", {"CO2": 62}),
+        ("Settore,Year,NOx,CO2\n,,t/anno,kt/anno\nEnergia,2020,4000,91", {"NOx": 4, "CO2": 91}),
+        ('CO2 (t)\nCategory,2020\nEnergy,"2,30,000"\nWaste,"1,000"', {"CO2": 231}),
+        ("Bron,Perioden,CO2 (mln kg)\nA,2020,5\nA,2021,6\nB,2020,9", {"CO2": 14}),
+    ],
+)
+def test_units_and_numbers_of_other_countries(bench, table, expected):
+    bench.load(table)
+    assert by_gas(bench) == expected
+
+
+def test_gases_in_both_mass_and_equivalent_under_one_heading(bench):
+    lines = [
+        "Category,Greenhouse gases,,,",
+        ",CO2,CH4,CH4,TOTAL",
+        "Unit,kt,kt,kt CO2 eq,kt CO2 eq",
+        "Energy,130,2,56,186",
+    ]
+    table = "\n".join(["Summary 2020", *lines])
+    assert "Give --year 2020 if" in bench.refused(bench.load, table)
+    bench.load(table, year="2020", gwp="AR5")
+    assert by_gas(bench, "kt CO2 eq") == {"CO2": 130, "CH4": 56, "GHG": 186}
+
+
+def test_a_name_that_is_no_gas_is_pointed_out(bench):
+    table = "(kt)\nSl. No.,Category,CO2,CH4,N2O,Removals\n1,A,5,1,1,\n2,B,7,1,1,3"
+    assert "Warning: 'Removals' is read as a gas" in said(bench.load(table, year="2020"))
+    assert by_gas(bench).keys() == {"CO2", "CH4", "N2O", "Removals"}
