@@ -18,7 +18,7 @@ ALL_BUT_LAND: Path = ("", "", "all but land")
 TOTAL_WITH_LAND, TOTAL_WITHOUT_LAND = "Total with LULUCF", "Total without LULUCF"
 _RESTATED = {TOTAL_WITHOUT_LAND: (ALL_BUT_LAND, EVERYTHING), "Total (net emissions)": (EVERYTHING,)}
 _LAND_CODE = "4"
-_LAND_USE = re.compile(r"(?i)lulucf|land[ -]use|土地利用")
+_LAND_USE = re.compile(r"(?i)lu(?:lu)?cf|land[ -]use|utcatf|utcuts|土地利用")
 # Older nomenclatures give the code of land use to these.
 _NOT_LAND_USE = re.compile(r"(?i)agricultur|waste|農業|廃棄物")
 

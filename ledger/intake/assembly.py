@@ -147,7 +147,9 @@ class Assembler:
                 f"{quoted(target)}, which the series has"
             )
             raise why_not(unit, target) or Invalid(
-                cause, "Correct the unit, or import one kind of row at a time with --only unit=UNIT"
+                cause,
+                "Correct the unit, or read one kind of row with --only unit=UNIT"
+                + ", each into a quantity of its own" * bool(subject),
             )
         index, found = self._index(line.spots), self.subjects.setdefault(subject, Assembled())
         simple = self.mark == "." and factor == ONE and not self._missing and key not in found.rows

@@ -143,6 +143,10 @@ def _quantity_scope(
     quantity: Quantity, new: Cells, options: ImportOptions
 ) -> Callable[[str], bool]:
     """A table speaks for its parties, and only for the labels that options pin it to."""
+    if {dimension_name(name) for name in options.only} - set(quantity.dimensions):
+        return lambda key: (
+            key in new
+        )  # The rows that were not chosen cannot be told from lost ones.
     pinned = {PARTY, *(name.casefold() for name in (*options.labels, *options.only))}
     positions = [index for index, name in enumerate(quantity.dimensions) if name in pinned]
     covered = {tuple(labels_of(key)[index] for index in positions) for key in new}

@@ -50,7 +50,7 @@ _TONNES = (
     r"|тонн\w*|т|公?[吨噸]|톤)(?: m[eé]tri\w+)?"
 )
 _SPELLED = (
-    (r"_", " "),
+    (r"_|\.$", " "),
     (r"\b(?:tonnes?|tons?) of oil equivalent", "toe"),
     (r"\bcubic met(?:re|er)s?", "m3"),
     (r"\bsquare met(?:re|er)s?", "m2"),
@@ -74,6 +74,11 @@ GAS_WORDS = {
     "CO2": rf"{_CO2}|di[oó]xido de carbono|dioxyde de carbone|koldioxid",
     "CH4": r"m[eé]th?an[eo]?|メタン|甲烷",
     "N2O": r"nitrous oxide|lachgas|[oó]xido nitroso|protoxyde d.azote|一酸化二窒素|氧化亚氮",
+    "HFCs": r"ハイドロフルオロカーボン類?",
+    "PFCs": r"パーフルオロカーボン類?",
+    "SOx": r"硫黄酸化物|sul(?:f|ph)ur oxides",
+    "NOx": r"窒素酸化物|nitrogen oxides",
+    "NH3": r"アンモニア",
     "F-gases": r"代替フロン等\S*|fluorinated gases|f-gase",
 }
 _SHORTER = {"1000 t": "kt", "10^6 t": "Mt"}

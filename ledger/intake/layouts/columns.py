@@ -14,11 +14,14 @@ from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import Grid, Spot
 from ledger.intake.text import clean, folded, unspaced
 from ledger.intake.unit_words import is_gas, is_unit, multiplier_of, without_qualifiers
+from ledger.intake.years import split_year
 from methods.categories import code_path
 from methods.definitions import JAPANESE
 from methods.problems import Invalid, quoted, suggest
 
-_ROW_NUMBERS = ("", "no", "nr", "row", "index", "番号", "通番", "項番", "連番")
+_ROW_NUMBERS = ("", "no", "nr", "slno", "sno", "row", "index", "番号", "通番", "項番", "連番")
+_LETTERED = re.compile(r"\d\.?[A-D](?:\.?\d|$)")
+_STATUS = re.compile(r"(?i).{0,2}|(?:final|prelim|prov|revis|estim)\w*\.?")
 _FIXED = ("year", "value", "unit", "gas", "source", "name", "flag", "multiplier", "ignore")
 
 
@@ -73,6 +76,10 @@ def read_columns(
         ):
             own = next((name for name in wanted if folded(name) == folded(heading)), "")
             roles[column] = chosen.get(column) or preset.get(heading) or own or role_of(heading)
+    for column in (c for c, role in chosen.items() if role == "value" and columns.years):
+        if not (year := columns.years.get(column) or split_year(columns.headings[column])[0]):
+            raise Invalid(f"{columns.title(column)} is under no year", "Head it with its year")
+        columns.years[column] = year
     columns.values = [column for column in columns.years if chosen.get(column, "value") == "value"]
     sample = rows[:: len(rows) // 400 + 1]
     if block.down is not None:
@@ -117,7 +124,7 @@ def _names_of_codes(
 
 
 def _counts_up(rows: list[list[str]], column: int) -> bool:
-    texts = [text for row in rows if (text := clean(row[column]))]
+    texts = [text for row in rows if any(row[column + 1 :]) and (text := clean(row[column]))]
     return len(texts) > 1 and any(
         texts == [str(n) for n in range(s, s + len(texts))] for s in (0, 1)
     )
@@ -231,7 +238,8 @@ def _chosen(given: Mapping[str, str], columns: Columns) -> dict[int, str]:
 def _by_content(texts: list[str], columns: Columns, stated: bool, leads: bool, column: int) -> str:
     distinct, heading = set(texts), columns.headings[column]
     coded = re.search(r"(?i)code|\bid\b|コード|番号", heading)
-    if not coded and not leads and _are_figures(texts):
+    is_first = column == min(columns.headings) and any(_LETTERED.match(text) for text in distinct)
+    if not (coded or is_first) and not leads and _are_figures(texts):
         return "other numbers" if stated else "value"
     if column > min(columns.years, default=column):
         if not heading:
@@ -244,7 +252,7 @@ def _by_content(texts: list[str], columns: Columns, stated: bool, leads: bool, c
         return "unit"
     if all(map(is_unit, distinct)):
         return "unit?"
-    if folded(heading) == "status" and all(len(text.strip()) < 3 for text in distinct):
+    if folded(heading) == "status" and all(_STATUS.fullmatch(text.strip()) for text in distinct):
         return "flag"
     if all(is_gas(without_qualifiers(text)) for text in distinct):
         return "gas?"

@@ -1,7 +1,7 @@
 """The heading of each column, where headings take several rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.headings import caption_of, role_of, units_in
@@ -28,7 +28,13 @@ class Header:
 
 
 def header_of(grid: Grid, block: Block) -> Header:
-    return _over_years(grid, block) if block.across else _over_values(grid, block)
+    header = _over_years(grid, block) if block.across else _over_values(grid, block)
+    under = grid.rows[header.first] if header.first < len(grid.rows) else []
+    numbers = [clean(cell).strip("()") for cell in under if cell.strip()]
+    # Printed tables number their columns.
+    is_numbering = len(numbers) > 2 and numbers == [str(n + 1) for n in range(len(numbers))]
+    is_marked = is_numbering and (len(numbers) > 4 or "(" in "".join(under))
+    return replace(header, first=header.first + 1) if is_marked else header
 
 
 def _texts(grid: Grid, row: int, columns: Sequence[int]) -> Texts:
@@ -65,8 +71,10 @@ def spread(upper: Texts, lower: Texts) -> Texts:
 def _lower_rows(grid: Grid, block: Block, stub: range, body: range) -> list[int]:
     """Rows under the header that have words where the values are due."""
     found = []
-    for row in range(block.first, min(block.first + _MOST_ROWS, block.area.bottom + 1)):
+    for row in range(block.first, min(block.first + 2 * _MOST_ROWS, block.area.bottom + 1)):
         texts, labels = (_texts(grid, row, each).values() for each in (body, stub))
+        if not (texts or labels):
+            continue
         if not set(texts) - GAPS or any(map(is_value, texts)):
             break
         if not (all(map(_is_caption, texts)) or all(map(role_of, labels))):
@@ -81,7 +89,7 @@ def _over_years(grid: Grid, block: Block) -> Header:
     while end < span[-1] and not own[end + 1].strip():
         end += 1
     lower = _lower_rows(grid, block, range(span.start, start), range(start, end + 1))
-    years, first = dict(block.across), block.first + len(lower)
+    years, first = dict(block.across), lower[-1] + 1 if lower else block.first
     if lower:
         # A year in the middle of its group has columns to its left, too.
         while start > span.start and _is_under_a_year(
@@ -140,7 +148,7 @@ def _over_values(grid: Grid, block: Block) -> Header:
     """The years run down a column, or there are none."""
     span, first = range(block.area.left, block.area.right + 1), block.first
     if block.down is None:
-        first += len(_lower_rows(grid, block, span[:1], span[1:]))
+        first = max(_lower_rows(grid, block, span[:1], span[1:]), default=first - 1) + 1
     stub = span.start if block.down is None else block.down
     body = range(stub + 1, span.stop)
     lines = [line for row in range(block.header, first) if (line := _texts(grid, row, span))] or [

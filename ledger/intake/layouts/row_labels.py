@@ -287,7 +287,8 @@ class RowLabels:
             return {"gas": self._last_gas, "source": rest if self._has_gas_rows else source or rest}
         if names_a_sum(steps[0]) and (not self._has_gas_rows or self._is_last(index)):
             return {"gas": "Total", "source": source or "Total"}
-        return {"gas": self._last_gas} if self._has_gas_rows else {}
+        own = gases_in(re.findall(r"\(([^()]*)\)", source))
+        return {"gas": own[0] if len(own) == 1 else self._last_gas} if self._has_gas_rows else {}
 
     def _is_last(self, index: int) -> bool:
         """Whether no row of a gas follows."""

@@ -1,5 +1,6 @@
 """Which tables of a file are read: the only one, the chosen, or one for each gas or year."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,9 +19,11 @@ from ledger.intake.layouts.titles import titles_of
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import folded
-from ledger.intake.years import split_year, years_along
+from ledger.intake.text import clean, folded
+from ledger.intake.years import year_of, years_along
 from methods.problems import Invalid, listed, quoted
+
+_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)|(?:平成|令和)(?:\d+|元)")
 
 
 def read(book: Book, options: ImportOptions, wanted: tuple[str, ...] = ()) -> Reading:
@@ -36,7 +39,13 @@ def read(book: Book, options: ImportOptions, wanted: tuple[str, ...] = ()) -> Re
             "or give --year 2005 or --year all"
         )
         titles = (" ".join(row) for name in names[:3] for row in book[name].rows[:3])
-        if len(years := {split_year(each)[0] for each in titles} - {None}) == 1:
+        if (
+            len(
+                years := {year_of(word) for each in titles for word in _YEAR.findall(clean(each))}
+                - {None}
+            )
+            == 1
+        ):
             remedy = (
                 f"Give --year {years.pop()} if its figures are for the year that its title names"
             )

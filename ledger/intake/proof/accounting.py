@@ -10,7 +10,9 @@ from ledger.intake.reading import Line, Reading
 from ledger.intake.sheets.grids import Grid
 from ledger.intake.unit_words import is_gas
 from ledger.intake.years import year_of
+from methods.gases import is_greenhouse
 from methods.problems import Invalid, counted, listed, quoted, refuse
+from methods.units import is_equivalent
 
 
 def account_for_rows(reading: Reading) -> None:
@@ -74,6 +76,16 @@ def doubt_gases(reading: Reading) -> None:
     gases = (
         dict.fromkeys(line.head.gas for line in reading.lines) if reading.layout == "table" else {}
     )
+    if (
+        "Total" in gases
+        and len(gases) > 1
+        and not any(is_greenhouse(e) for e in gases if e != "Total")
+    ):
+        for index, line in enumerate(reading.lines):
+            if line.head.gas == "Total" and not is_equivalent(line.head.unit):
+                reading.lines[index] = line._replace(
+                    head=line.head._replace(gas="Sum of pollutants")
+                )
     known = [gas for gas in gases if is_gas(gas) or gas == "Total"]
     if known and (others := [gas for gas in gases if gas and gas not in known]):
         reading.warnings.append(

@@ -453,6 +453,7 @@ def test_a_multiplier_before_an_unknown_unit(bench):
     ("table", "expected"),
     [
         ("CO2 (Milyon ton - Million tonnes)\nSector,2020\nEnergy,2", {"CO2": 2000}),
+        ("Category,2020,\n,CO2,CH4\n \n,kt.,t\nPower,100,5000", {"CO2": 100, "CH4": 5}),
         ("CO2-Emissionen in 1.000 t\nSektor,2020\nEnergie,62", {"CO2": 62}),
         ("Settore,Year,NOx,CO2\n,,t/anno,kt/anno\nEnergia,2020,4000,91", {"NOx": 4, "CO2": 91}),
         ('CO2 (t)\nCategory,2020\nEnergy,"2,30,000"\nWaste,"1,000"', {"CO2": 231}),
@@ -481,3 +482,31 @@ def test_a_name_that_is_no_gas_is_pointed_out(bench):
     table = "(kt)\nSl. No.,Category,CO2,CH4,N2O,Removals\n1,A,5,1,1,\n2,B,7,1,1,3"
     assert "Warning: 'Removals' is read as a gas" in said(bench.load(table, year="2020"))
     assert by_gas(bench).keys() == {"CO2", "CH4", "N2O", "Removals"}
+
+
+def test_a_row_of_column_numbers_and_a_provisional_fiscal_year(bench):
+    bench.load(
+        "CO2 (kt)\nSl. No.,Sector,2019-20,2020-21 (P)\n(1),(2),(3),(4)\n1,Power,"
+        "5,6\n2,Road,7,9\nSource: a survey"
+    )
+    assert figures(bench.series(by="gas")) == {2019: 12, 2020: 15}
+
+
+def test_codes_in_the_first_column_are_no_values(bench):
+    bench.load(
+        "(kt)\nCódigo,Categoría,CO2,CH4\n1,Energía,5,1\n1A,Quema,5,1\n2,Procesos,7,2\n5,Residuos,1,4",
+        year="2020",
+    )
+    assert by_gas(bench) == {"CO2": 13, "CH4": 7}
+
+
+def test_a_sum_of_pollutants_is_no_greenhouse_gas(bench):
+    bench.load("(kt)\nYear,窒素酸化物,硫黄酸化物,合計\n2020,5,2,7\n2021,5,1,6", source="region")
+    assert by_gas(bench) == {"NOx": 5, "SOx": 2, "Sum of pollutants": 7}
+
+
+def test_rows_that_were_not_chosen_are_not_removed(bench):
+    table = "fuel,unit,2020\noil,kL,5\ngas,m3,7"
+    for unit in ("kL", "m3"):
+        bench.load(table, into="use", only={"unit": unit})
+    assert figures(bench.series(quantity="use"), "value", "fuel") == {"oil": 5, "gas": 7}
