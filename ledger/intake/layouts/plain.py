@@ -10,14 +10,14 @@ from ledger.addresses import letters
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.column_heads import column_heads
 from ledger.intake.layouts.columns import Columns, read_columns
-from ledger.intake.layouts.headings import is_factor, leading_unit
+from ledger.intake.layouts.factor_units import amounts_column, has_per_column
+from ledger.intake.layouts.headings import leading_unit
 from ledger.intake.layouts.row_labels import RowLabels
 from ledger.intake.layouts.titles import stated_by, titles_of
 from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Head, Line, Reading, Words
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import clean, folded
 from ledger.intake.unit_words import qualifiers_in
 from ledger.intake.years import read_periods, split_year, years_along
 from methods.definitions import JAPANESE
@@ -45,7 +45,7 @@ def read_block(
     reading.japanese |= bool(
         JAPANESE.search("".join([*(each.text for each in titles.above), *grid.rows[block.header]]))
     )
-    reading.is_per = _is_per(grid, rows, columns, options)
+    reading.is_per = has_per_column(grid, rows, columns, options)
     reading.label_order = [name for name in columns.labels if name != "unit"]
     reading.has_years = bool(columns.years) or block.down is not None
     _describe(reading, grid, block, columns)
@@ -65,7 +65,7 @@ def read_block(
         heads,
         stated,
         around,
-        _amounts(grid, rows, columns) if reading.is_per else None,
+        amounts_column(grid, rows, columns) if reading.is_per else None,
     )
     skipped = _read_across(reading, table) if columns.years else _read_down(reading, table, options)
     reading.leave_rows(
@@ -150,37 +150,6 @@ def _leave_columns(reading: Reading, grid: Grid, columns: Columns) -> None:
             )
 
 
-def _is_per(grid: Grid, rows: range, columns: Columns, options: ImportOptions) -> bool:
-    """In a table of factors, a column of plain units says what each is per."""
-    if not options.into or "unit" not in columns.labels:
-        return False
-    if options.role != "factor" and not any(is_factor(columns.headings[c]) for c in columns.values):
-        return False
-    column = columns.labels["unit"]
-    units = {clean(grid.rows[row][column]) for row in rows} - {""}
-    ratios = [
-        each for each in units if re.search(r"\S.*(?:/|\bper\b)|^(?:%|1|-|ppm|fraction)$", each)
-    ]
-    has_amount = _amounts(grid, rows, columns) is not None or any(
-        c in columns.units for c in columns.values
-    )
-    is_said = folded(columns.headings[column]) in ("uom", "per") or has_amount
-    return len(ratios) * 2 < len(units) and (is_said or len(units) > 1)
-
-
-def _amounts(grid: Grid, rows: range, columns: Columns) -> int | None:
-    for name, column in columns.labels.items():
-        texts = {grid.rows[row][column].strip() for row in rows} - {""}
-        if (
-            name != "unit"
-            and texts
-            and all(map(leading_unit, texts))
-            and not any(text[0].isdecimal() for text in texts)
-        ):
-            return column
-    return None
-
-
 def _check_widths(reading: Reading, grid: Grid, block: Block, columns: Columns) -> None:
     """In a text file, a row of the wrong length has lost cells or has a stray delimiter."""
     if grid.name or (not grid.short and all(columns.headings.values())):
@@ -232,7 +201,7 @@ def _read_across(reading: Reading, table: _Table) -> list[int]:
                     Line(table.head(index, own, reading.is_per), cells, spots, index, 0, flags)
                 )
         if len(reading.lines) == count:
-            table.labels.note_heading(index)
+            table.labels.sections.note(index, row)
             skipped.append(index)
     return skipped
 
@@ -271,11 +240,11 @@ def _read_down(reading: Reading, table: _Table, options: ImportOptions) -> list[
     for index, period in zip(rows, _periods(grid, block, rows, labels, options), strict=True):
         row = labels.rows[index]
         if period and (block.down is not None or any(row[column].strip() for column in values)):
-            groups[labels.key(row), labels.section_count].append((index, period))
+            groups[labels.key(row), len(labels.sections)].append((index, period))
         elif any(is_value(row[column]) for column in values):
             problems.append(_no_year(grid, index, block.down or 0, row[block.down or 0]))
         else:
-            labels.note_heading(index)
+            labels.sections.note(index, row)
             skipped.append(index)
     if problems:
         raise Refusal(*problems)

@@ -2,32 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from decimal import Context, Decimal
 from itertools import islice, pairwise, takewhile
 
 from ledger.intake.layouts.standing import names_a_sum
 from ledger.intake.options import ImportOptions
+from ledger.intake.proof.own_totals import disagreements
 from ledger.intake.proof.subtotals import Figures, Subtotal, find_subtotals
 from ledger.intake.reading import Reading
 from ledger.intake.targets import Targets
 from ledger.intake.text import clean
-from methods.accounts import Accounts, once
-from methods.accounts.entries import Rules, Term
 from methods.categories import Tree, code_path, identity
 from methods.definitions import Category, Cells, Row
 from methods.problems import listed, quoted
-from methods.rounding import beyond_rounding
-from methods.series import Series, split_key, stored_series
-from methods.values import ONE, ZERO, text_of, tidy
 
-_BRIEF = Context(prec=10)  # Enough for any gap that is more than noise.
 _MOST_SAID = 5
 _LAND = re.compile(
     r"(?i)lu(?:lu)?cf|land[ -]?use|forest|\bsinks?\b|removals?"
     r"|utcatf|utcuts|landnutzung|土地利用|吸収"
 )
+_WITH_OR_WITHOUT = re.compile(r"(?i)\w.* lu(?:lu)?cf")
 # Where codes or the format say how rows nest, there is nothing to search for.
 _SEARCHED = ("table", "Eurostat", "SDMX-CSV", "FAOSTAT")
 
@@ -50,7 +45,7 @@ def source_sums(
     prover = _Prover(reading, targets, cells, options)
     if reading.layout in _SEARCHED and not all(map(code_path, prover.sources)):
         prover.search()
-    prover.found.warnings[:0] = islice(_disagreements(cells, prover.tree()), _MOST_SAID)
+    prover.found.warnings[:0] = islice(disagreements(cells, prover.tree()), _MOST_SAID)
     return prover.found
 
 
@@ -131,12 +126,11 @@ class _Prover:
     def _nest(self, found: Subtotal) -> None:
         """Codes say where their rows stand, so a sum of coded rows is only kept out."""
         self.found.subtotals.append(found.whole)
-        is_aside = any(map(code_path, found.parts)) or (
-            _LAND.search(found.whole)
-            and any(not _LAND.search(e) for e in found.parts)
-            and re.search(r"(?i)lu(?:lu)?cf", found.whole)
-            and len(found.parts) * 2 > len(self._roots())
+        # As a parent, a total that is named after land use would be taken for that sector.
+        is_national = _WITH_OR_WITHOUT.search(found.whole) and len(found.parts) * 2 > len(
+            self._roots()
         )
+        is_aside = any(map(code_path, found.parts)) or is_national
         if is_aside:
             self._set(found.whole, standing="memo")
         for part in () if is_aside else found.parts:
@@ -332,41 +326,3 @@ class _Prover:
         return self._figures.evidence(
             source, [e for e in others if not _LAND.search(e)]
         ).holds or bool(self._figures.subset(source, others[:12]))
-
-
-def _disagreements(cells: Cells, tree: Tree) -> Iterator[str]:
-    """Where the rows that count do not give the table's own total."""
-    sources = {split_key(key)[0] for key in cells}
-    if all(tree.category(source).standing != "total" for source in sources):
-        return
-    groups: dict[object, list[Series]] = defaultdict(list)
-    for each in stored_series(cells):
-        groups[each.gas, each.unit, each.labels].append(each)
-    for group in groups.values():
-        parts = [each for each in group if tree.category(each.source).standing == "part"]
-        for whole in [each for each in group if tree.category(each.source).standing == "total"][:1]:
-            entries = {id(each.series): each for each in Accounts(parts, tree, Rules({})).entries}
-            terms = once([Term(each, ONE, each.series.cells) for each in entries.values()])
-            yield from islice(_gaps(whole, terms), 1)
-
-
-def _gaps(whole: Series, terms: list[Term]) -> Iterator[str]:
-    for year in whole.cells:
-        own, values = whole.value(year), (term.value(year) for term in terms)
-        numbers = [each for each in values if isinstance(each, Decimal)]
-        if (
-            isinstance(own, Decimal)
-            and numbers
-            and beyond_rounding([(own, ONE)], [(each, ONE) for each in numbers])
-        ):
-            ours, theirs = (text_of(tidy(_BRIEF.plus(each))) for each in (sum(numbers, ZERO), own))
-            where = " ".join([whole.gas, *(label for _, label in whole.labels)])
-            remedy = (
-                "keep any that is part of another out of them with --memo"
-                if abs(sum(numbers, ZERO)) > abs(own)
-                else "add the rows that the table lacks"
-            )
-            yield (
-                f"the rows of {where} add up to {ours} {whole.unit} in {year}, but "
-                f"{quoted(whole.source)} is {theirs}. Totals and impacts use the rows; {remedy}"
-            )
