@@ -11,7 +11,7 @@ from methods.unit_symbols import MEASURED_AS
 from methods.units import EQUIVALENT, Unit, parse_unit
 
 _EQ = r"(?:[eéä]qu?i?v\w*|[eéä]q\b|aeq\w*|ekv\w*|экв\w*)\.?"
-_CO2 = r"(?:co2|carbon[ -]dioxide|kohlendioxid|二酸化炭素|二氧化碳)"
+_CO2 = r"(?:[c\u0441][o\u043e]2|carbon[ -]dioxide|kohlendioxid|二酸化炭素|二氧化碳)"
 _EQUIVALENT = re.compile(
     rf"{_CO2}[\s_.(-]*(?:{_EQ}|e(?![^\W\d])|換算|换算|[当當]量|환산)"
     rf"|[eé]q(?:uiv\w*)?\.?[\s-]*(?:d[ei] |of |en )?{_CO2}"
@@ -224,7 +224,11 @@ def gas_named(label: str) -> str:
         next((gas for gas, words in GAS_WORDS.items() if re.fullmatch(words, each, re.I)), each)
         for each in names
     )
-    gases = {plain_gas(each) if is_gas(each) else "" for each in spelled}
+    # Beside its formula, any word such as `Lustgas` is only the name of the gas.
+    kept = (
+        each for each in spelled if is_gas(each) or not re.fullmatch(r"(?i)\w+(?:gas|oxide?)", each)
+    )
+    gases = {plain_gas(each) if is_gas(each) else "" for each in kept}
     return gases.pop() if len(gases) == 1 else ""
 
 

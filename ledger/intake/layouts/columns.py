@@ -118,7 +118,7 @@ def _names_of_codes(
         if any(row[c] for c in columns.values) or not columns.values
     }
     coded = [pair for pair in pairs if pair[0]]
-    paths = {code_path(code) or () for code, _ in coded}
+    paths = {code_path(code.strip("[]")) or () for code, _ in coded}
     is_outline = len(coded) < len(pairs) or any(path[:-1] in paths for path in paths if path[1:])
     return name if is_outline and len(coded) == len(dict(coded)) > 2 else None
 
@@ -256,7 +256,7 @@ def _by_content(texts: list[str], columns: Columns, stated: bool, leads: bool, c
         return "flag"
     if all(is_gas(without_qualifiers(text)) for text in distinct):
         return "gas?"
-    if all(code_path(clean(text)) for text in distinct) and not all(
+    if all(code_path(clean(text).strip("[]")) for text in distinct) and not all(
         text.isdecimal() for text in distinct
     ):
         return "source?"

@@ -173,7 +173,9 @@ class RowLabels:
             self._last_gas = gas_named(steps[named[-1]])
             return {"gas": self._last_gas, "source": rest if self._has_gas_rows else source or rest}
         if names_a_sum(steps[0]) and (not self._has_gas_rows or self._is_last(index)):
-            return {"gas": "Total", "source": source or "Total"}
+            self._last_gas = "Total"  # Sinks and net figures after it are of no single gas.
+            is_whole = self._has_gas_rows and category_for(source).standing == "total"
+            return {"gas": "Total", "source": "Total" if is_whole or not source else source}
         own = gases_in(re.findall(r"\(([^()]*)\)", source))
         return {"gas": own[0] if len(own) == 1 else self._last_gas} if self._has_gas_rows else {}
 

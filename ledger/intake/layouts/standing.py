@@ -45,12 +45,13 @@ _MEMO = re.compile(
     re.I,
 )
 _SUM = (
-    "insgesamt|gesamt|summe|total[et]|totaal|ensemble|"
+    "insgesamt|gesamt|summe|totale?s|total[et]|totaal|ensemble|"
     "итого|всего|总计|合计|합계|ogółem|razem|toplam"
 )
 _TOTAL = re.compile(
     rf"^(?:{_SUM})\b|\b(?:{_SUM})$|"
-    r"^(?:(?:national|grand)[ _]?)?total\b|^sum$|\btotal$|^(?:合|総)?計$|^総排出量|^総数$"
+    r"^(?:(?:national|grand)[ _]?)?total\b|^sum$|\btotal$|^(?:合"
+    r"|総)?計$|^総排出量|^(?:差引|純)排出量|^総数$"
     r"|合計$|^[合総]計\W|(?:部門|分野|起源|産業|全国|国内|\s)計$|^全[体国]$|^net emissions|^all "
     r"(?:sectors|sources|categories|fuels)$",
     re.I,
@@ -92,6 +93,7 @@ def numbers_are_codes(labels: Iterable[str]) -> bool:
 
 def split_code(label: str, *, coded: bool = True) -> tuple[str, str]:
     """`1.A.1. Energy industries` is a code and a name. A bare number is one only if `coded`."""
+    label = re.sub(r"^\[(\d[A-Za-z\d.]*)\]", r"\1", label) if label[:1] == "[" else label
     if code_path(label):
         return label.rstrip("."), ""
     found = _CODED.fullmatch(label)

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import islice, pairwise, takewhile
 
+from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.layouts.standing import names_a_sum
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof.own_totals import disagreements
@@ -16,6 +17,7 @@ from ledger.intake.text import clean
 from methods.categories import Tree, code_path, identity
 from methods.definitions import Category, Cells, Row
 from methods.problems import listed, quoted
+from methods.series import split_key
 
 _MOST_SAID = 5
 _LAND = re.compile(
@@ -49,14 +51,26 @@ def source_sums(
     return prover.found
 
 
+def _by_source(cells: Cells, options: ImportOptions) -> dict[str, dict[Hashable, Row]]:
+    """Rows can be added whatever their labels, where those add up and only describe them."""
+    adding = set(map(dimension_name, options.adds_up))
+    found: dict[str, dict[Hashable, Row]] = defaultdict(dict)
+    for key, row in cells.items():
+        source, gas, unit, labels = split_key(key)
+        group = (gas, unit, tuple(pair for pair in labels if pair[0] not in adding))
+        if adding and (held := found[source].get(group)):
+            if not held.keys().isdisjoint(row):
+                return _by_source(cells, ImportOptions())
+            row = {**held, **row}
+        found[source][group] = row
+    return found
+
+
 class _Prover:
     def __init__(
         self, reading: Reading, targets: Targets, cells: Cells, options: ImportOptions
     ) -> None:
-        rows: dict[str, dict[Hashable, Row]] = defaultdict(dict)
-        for key, row in cells.items():
-            source, _, group = key.partition("\t")
-            rows[source][group] = row
+        rows = _by_source(cells, options)
         self.sources, self._figures = list(rows), Figures(rows)
         self._indents = {targets.source(name): depth for name, depth in reading.indents.items()}
         self._worded = {targets.source(name): each for name, each in reading.categories.items()}
@@ -314,6 +328,10 @@ class _Prover:
                 )
 
     def _has_parts(self, index: int, roots: set[str]) -> bool:
+        """A sum in a unit or of a gas that no row has cannot be checked here."""
+        groups = self._figures.rows[self.sources[index]].keys()
+        if roots and all(groups.isdisjoint(self._figures.rows[each]) for each in roots):
+            return True
         source, parents = self.sources[index], {each.parent for each in self._categories.values()}
         for around in (self.sources[index + 1 :], self.sources[:index][::-1]):
             parts = [each for each in around if self._categories[each].standing == "part"]

@@ -510,3 +510,21 @@ def test_rows_that_were_not_chosen_are_not_removed(bench):
     for unit in ("kL", "m3"):
         bench.load(table, into="use", only={"unit": unit})
     assert figures(bench.series(quantity="use"), "value", "fuel") == {"oil": 5, "gas": 7}
+
+
+def test_a_column_that_describes_rows_hides_no_subtotal(bench):
+    lines = ["Road,B,80,85", "Farms,A,9320,9410", "Samtliga,,9400,9495"]
+    bench.load("\n".join(["CO2 (kt)", "Sector,Quality,2020,2021", *lines]), adds_up=("quality",))
+    assert by_gas(bench) == {"CO2": 9400}
+
+
+def test_codes_in_square_brackets(bench):
+    lines = ["[1],Energía,96", "[1A1],Industrias,42", "[5],Residuos,2", ",Emisiones totales,98"]
+    bench.load("\n".join(["CO2 (kt)", "Clave,Nombre,2020", *lines]))
+    assert by_gas(bench) == {"CO2": 98}
+
+
+def test_a_sink_after_the_total_of_the_gases_is_of_no_single_gas(bench):
+    lines = ["CO2,100", "Lustgas (N2O),2", "総排出量,102", "森林吸収量,△9", "差引排出量,93"]
+    bench.load("\n".join(["(kt \u0421\u041e2-экв.)", "区分,2020", *lines]), gwp="AR5")
+    assert by_gas(bench, "kt CO2 eq")["N2O"] == 2
