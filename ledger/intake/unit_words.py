@@ -78,7 +78,7 @@ GAS_WORDS = {
     "PFCs": r"パーフルオロカーボン類?",
     "SOx": r"硫黄酸化物|sul(?:f|ph)ur oxides",
     "NOx": r"窒素酸化物|nitrogen oxides",
-    "NH3": r"アンモニア",
+    "NH3": r"アンモニア|ammonia",
     "F-gases": r"代替フロン等\S*|fluorinated gases|f-gase",
 }
 _SHORTER = {"1000 t": "kt", "10^6 t": "Mt"}

@@ -24,7 +24,7 @@ _STATUS = (
     r"(?:prov\w*|prelim\w*|final|revised|est\w*|baseyear|[a-z]|vorläufig"
     r"|確[報定]値?|速報値?|暫定値?|実績値?|推計値?|基準年度?)\.?"
 )
-_QUALIFIED = re.compile(rf"([\w/]*?[\d年度元])(?:{_STATUS}\)?|[(\[]{_STATUS}[)\]])")
+_QUALIFIED = re.compile(rf"([\w/]*?[\d年度元])(?:{_STATUS}[)/]?|[(\[]{_STATUS}[)\]])")
 _INSIDE = re.compile(r"(?<![\d.,/-])(?:FY ?)?((?:19|20)\d\d)(?:年度?)?(?![\d/-]|[.,]\d)")
 _BOTH = re.compile(r"(.+?)\((.+)\)(?:年度?)?")
 _EVERY = {ALWAYS, "all", "allyears"}

@@ -123,6 +123,18 @@ def _names_of_codes(
     return name if is_outline and len(coded) == len(dict(coded)) > 2 else None
 
 
+def _enumerates(heading: str, rows: list[list[str]], column: int) -> bool:
+    """A column such as `No.` with `1`, `(a)` and `(b)`. Codes of categories are no numbering."""
+    texts = [text for row in rows if any(row[column + 1 :]) and (text := clean(row[column]))]
+    is_numbering = all(re.fullmatch(r"\(?(?:\d{1,3}|[a-z]{1,4})[.)]?", text) for text in texts)
+    return (
+        bool(heading)
+        and heading in _ROW_NUMBERS
+        and is_numbering
+        and not all(map(str.isdecimal, texts))
+    )
+
+
 def _counts_up(rows: list[list[str]], column: int) -> bool:
     texts = [text for row in rows if any(row[column + 1 :]) and (text := clean(row[column]))]
     return len(texts) > 1 and any(
@@ -208,10 +220,10 @@ def _restating(
             if len(pairs) == len({own for _, own in pairs}):
                 # A country is known by whichever of the two comes first.
                 yield max(column, twin) if roles[column] == roles.get(twin) == "party" else column
-        elif heading == "id" and options.into:
+        elif (heading == "id" and options.into) or _enumerates(heading, rows, column):
             others = [c for c, role in roles.items() if c != column and role != "value"]
             keys = [tuple(row[c] for c in others) for row in rows if row[column].strip()]
-            if len(others) > 1 and len(set(keys)) == len(keys):
+            if len(others) > (heading == "id") and len(set(keys)) == len(keys):
                 yield column
 
 

@@ -13,7 +13,7 @@ from ledger.intake.unit_words import (
     qualifiers_in,
 )
 
-_DITTO = frozenset({"〃", "同上", "ditto", "Ditto", "″"})
+_DITTO = frozenset({"〃", "同上", "ditto", "Ditto", "″", '"'})
 _POWERS = ("unitmult", "powercode", "powercodecode")
 _SET_OFF = re.compile(r"[(\[][^()\[\]]*[)\]]$|, .*")
 

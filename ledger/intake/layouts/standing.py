@@ -45,7 +45,7 @@ _MEMO = re.compile(
     re.I,
 )
 _SUM = (
-    "insgesamt|gesamt|summe|totale?s|total[et]|totaal|ensemble|"
+    "insgesamt|zusammen|gesamt|summe|totale?s|total[et]|totaal|ensemble|"
     "итого|всего|总计|合计|합계|ogółem|razem|toplam"
 )
 _TOTAL = re.compile(

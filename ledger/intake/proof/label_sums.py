@@ -188,6 +188,14 @@ def _refuse_adding_totals(cells: Cells, options: ImportOptions) -> None:
             others = tuple(pair for pair in labels if pair[0] != name)
             by_label[dict(labels).get(name, "")][source, gas, unit, others] = row
         names = [each for each in by_label if each]
+        if "" in by_label and Figures(by_label).evidence("", names).is_sure(1):
+            cause = (
+                f"the rows without a {name} are the sums of those with one, "
+                "and would be counted twice"
+            )
+            raise Invalid(
+                cause, f"Label them 'Total', and give --total {name}=Total instead of --adds-up"
+            )
         for found in find_subtotals(Figures(by_label), names, set(names) - set(options.parts))[0][
             -1:
         ]:

@@ -85,6 +85,7 @@ class _Settler:
         for each in kinds:
             for words in each.words:
                 self._under[words].add(_plain(each))
+        self._has_multipliers = any(words.kind == "multiplier" for words in self._under)
         self._is_measured = any(
             self._measure_said(w, *_plain(each)) for each in kinds for w in each.words
         )
@@ -104,6 +105,8 @@ class _Settler:
             unit = self._with_measure(gas, unit, words)
             self._doubt_per(unit, words)
         scaling = [(each, size) for each in figures.words if (size := self._scale_said(each, unit))]
+        if self._has_multipliers:  # A column of them has the last word on each row.
+            scaling = [(each, size) for each, size in scaling if each.kind not in ("label", "note")]
         if options.scale > 1 and (scaling or not self._is_scaled):
             unit = _scaled(unit, str(options.scale))
         elif scaling and not options.scale:

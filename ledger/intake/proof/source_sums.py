@@ -140,6 +140,7 @@ class _Prover:
     def _nest(self, found: Subtotal) -> None:
         """Codes say where their rows stand, so a sum of coded rows is only kept out."""
         self.found.subtotals.append(found.whole)
+        found = self._in_every_group(found)
         # As a parent, a total that is named after land use would be taken for that sector.
         is_national = _WITH_OR_WITHOUT.search(found.whole) and len(found.parts) * 2 > len(
             self._roots()
@@ -149,6 +150,26 @@ class _Prover:
             self._set(found.whole, standing="memo")
         for part in () if is_aside else found.parts:
             self._set(part, parent=found.whole)
+
+    def _in_every_group(self, found: Subtotal) -> Subtotal:
+        """One name, such as `together`, may be the sum of other rows for each gas."""
+        rows = self._figures.rows
+        covered = {group for part in found.parts for group in rows[part]}
+        if not (open_groups := rows[found.whole].keys() - covered):
+            return found
+        others = [
+            each
+            for each in self._roots()
+            if each != found.whole
+            and not open_groups.isdisjoint(rows[each])
+            and covered.isdisjoint(rows[each])
+        ]
+        parts = (*found.parts, *filter(self._is_free, others))
+        return (
+            found._replace(parts=parts)
+            if self._figures.evidence(found.whole, parts).holds
+            else found
+        )
 
     def search(self) -> None:
         unproved = self._nest_by_form()
@@ -165,7 +186,7 @@ class _Prover:
 
     def _doubt_outsiders(self) -> None:
         """A few rows that the table's closing sum lacks may be memo items, or ratios."""
-        roots, parents = self._roots(), {each.parent for each in self._categories.values()}
+        parents, rows = {each.parent for each in self._categories.values()}, self._figures.rows
         closing = [
             each
             for each in self.sources[len(self.sources) // 2 :]
@@ -173,23 +194,29 @@ class _Prover:
             or (names_a_sum(each) and self._categories[each].standing == "memo")
         ]
         for whole in closing[-1:]:
-            inside = [each for each in self.sources if self._categories[each].parent == whole]
-            if not inside:
-                outside = list(self._figures.outside(whole, roots))
-            else:
-                outside = [each for each in roots if each != whole]
-            is_after = all(self.sources.index(each) > self.sources.index(whole) for each in outside)
-            is_closing = whole == self.sources[-1] and not inside
-            if (is_after or is_closing) and len(outside) * 2 < len(self.sources) - len(outside) - 1:
-                for source in outside:
-                    if not (code_path(source) or _LAND.search(source) or source in parents):
-                        doubt = (
-                            f"{quoted(whole)} is the sum of the other rows but not of "
-                            f"{quoted(source)}, which counts beside them"
-                        )
-                        self._doubt(
-                            source, doubt, "If it is a memo item, give --memo; if not, give --part"
-                        )
+            for source in self._outsiders(whole):
+                is_alike = not rows[source].keys().isdisjoint(rows[whole])
+                if is_alike and not (
+                    code_path(source) or _LAND.search(source) or source in parents
+                ):
+                    doubt = (
+                        f"{quoted(whole)} is the sum of the other rows but not of "
+                        f"{quoted(source)}, which counts beside them"
+                    )
+                    self._doubt(
+                        source, doubt, "If it is a memo item, give --memo; if not, give --part"
+                    )
+
+    def _outsiders(self, whole: str) -> list[str]:
+        """The rows that a sum lacks, if it lacks few and none of them comes before its parts."""
+        roots, place = [each for each in self._roots() if each != whole], self.sources.index
+        inside = [each for each in self.sources if self._categories[each].parent == whole]
+        outside = roots if inside else list(self._figures.outside(whole, roots))
+        start = place(inside[0]) if inside else 0 if whole == self.sources[-1] else place(whole)
+        is_few = len(outside) * 2 < len(self.sources) - len(outside) - 1 or any(
+            place(each) < place(whole) for each in outside if inside
+        )
+        return outside if is_few and all(place(each) >= start for each in outside) else []
 
     def _nest_by_form(self) -> list[Subtotal]:
         """Rows that are indented or lack a code, and add up to the row above."""

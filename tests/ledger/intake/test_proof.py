@@ -528,3 +528,33 @@ def test_a_sink_after_the_total_of_the_gases_is_of_no_single_gas(bench):
     lines = ["CO2,100", "Lustgas (N2O),2", "総排出量,102", "森林吸収量,△9", "差引排出量,93"]
     bench.load("\n".join(["(kt \u0421\u041e2-экв.)", "区分,2020", *lines]), gwp="AR5")
     assert by_gas(bench, "kt CO2 eq")["N2O"] == 2
+
+
+def test_one_name_for_the_sum_of_each_gas(bench):
+    lines = [
+        "CO2,A,2010,2110",
+        "CO2,B,765,790",
+        "CO2,Yht,2775,2900",
+        "CH4,C,231,226",
+        "CH4,D,45,42",
+        "CH4,Yht,276,268",
+    ]
+    assert "Warning" not in said(bench.load("\n".join(["(kt)", "Gas,Sector,2020,2021", *lines])))
+    assert by_gas(bench) == {"CO2": 2775, "CH4": 276}
+
+
+def test_a_row_that_a_sum_passes_over_is_doubted(bench):
+    table = plain("One,520,510", "Market,880,800", "Location,910,890", "Both,1400,1310")
+    assert "but not of 'Location'" in said(bench.load(table))
+
+
+def test_numbering_with_letters_is_no_dimension(bench):
+    lines = ["1,Cattle,199,191", "(a),Crossbred,33,39", "(b),Native,166,152", "2,Goats,317,308"]
+    bench.load("\n".join(["Sl. No.,Animal,2020,2021", *lines]), into="herd", unit="head")
+    assert figures(bench.series(quantity="herd", by="year")) == {2020: 516, 2021: 499}
+
+
+def test_rows_without_a_label_that_are_sums_cannot_be_added(bench):
+    lines = ["Energy,coal,412,431", "Energy,oil,105,111", "Energy,,517,542"]
+    table = "\n".join(["CO2 (kt)", "Sector,Fuel,2020,2021", *lines])
+    assert "would be counted twice" in bench.refused(bench.load, table, adds_up=("fuel",))
