@@ -55,6 +55,7 @@ _SPELLED = (
     (r"\bcubic met(?:re|er)s?", "m3"),
     (r"\bsquare met(?:re|er)s?", "m2"),
     (r"\bMMT\b", "Mt"),
+    (r"\bcabe[zç]as|\btêtes", "head"),
     (r"\b(?:hab|inhabitants?)\b", "/person"),
     (rf"\bk(?:ilo)?{_TONNES}\b", "kt"),
     (rf"\bmega{_TONNES}\b", "Mt"),

@@ -12,7 +12,7 @@ from ledger.intake.reading import Head, Reading
 from ledger.intake.unit_words import is_mass, measures_in, without_qualifiers
 from methods.gases import ALL_GASES
 from methods.problems import Invalid
-from methods.units import EQUIVALENT
+from methods.units import EQUIVALENT, is_equivalent
 
 _WORKED_OUT = re.compile(r"%|\b(?:per ?cent\w*|share|uncertaint\w+|growth|index)\b|[比率]$", re.I)
 
@@ -110,12 +110,17 @@ def _restated(columns: Columns, captions: Mapping[int, Caption]) -> list[int]:
         c: (each.gas, each.rest, columns.years.get(c)) for c, each in captions.items() if each.gas
     }
     weighted = [
-        c
-        for c in keys
-        if EQUIVALENT in measures_in(" ".join(columns.parts[c])) and keys[c][0] != ALL_GASES
+        column
+        for column, (gas, _, _) in keys.items()
+        if gas not in (ALL_GASES, "CO2") and _is_weighted(columns.parts[column], captions[column])
     ]
     masses = {keys[column] for column in keys if column not in weighted}
     return [column for column in weighted if keys[column] in masses]
+
+
+def _is_weighted(parts: list[str], caption: Caption) -> bool:
+    """Under any other gas, `kg-CO2` means CO2 equivalent."""
+    return EQUIVALENT in measures_in(" ".join(parts)) or caption.unit.endswith("CO2")
 
 
 def _gases(
@@ -134,6 +139,8 @@ def _gases(
     found |= {column: each.rest for column, each in captions.items() if each.rest and not each.gas}
     found |= {column: named[column] for column in bare}
     totals = [c for c, name in found.items() if names_a_sum(name) or not without_qualifiers(name)]
+    if not any(is_equivalent(captions[column].unit) for column in named):
+        totals += [column for column in found if is_equivalent(captions[column].unit)]
     return found | dict.fromkeys(totals[:1], "Total")
 
 

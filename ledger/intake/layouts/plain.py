@@ -240,7 +240,9 @@ def _read_down(reading: Reading, table: _Table, options: ImportOptions) -> list[
     for index, period in zip(rows, _periods(grid, block, rows, labels, options), strict=True):
         row = labels.rows[index]
         if period and (block.down is not None or any(row[column].strip() for column in values)):
-            groups[labels.key(row), len(labels.sections)].append((index, period))
+            groups[labels.key(row), len(labels.sections), index * _may_be_a_sum(table, row)].append(
+                (index, period)
+            )
         elif any(is_value(row[column]) for column in values):
             problems.append(_no_year(grid, index, block.down or 0, row[block.down or 0]))
         else:
@@ -257,6 +259,12 @@ def _read_down(reading: Reading, table: _Table, options: ImportOptions) -> list[
                 () if flagging is None else [labels.rows[r][flagging] for r, _ in cells],
             )
     return skipped
+
+
+def _may_be_a_sum(table: _Table, row: list[str]) -> bool:
+    """Without years, each row that lacks a source is a series of its own."""
+    column = table.columns.labels.get("source")
+    return table.block.down is None and column is not None and not row[column].strip()
 
 
 def _no_year(grid: Grid, row: int, column: int, text: str) -> Problem:

@@ -5,6 +5,7 @@ from operator import itemgetter
 
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns
+from ledger.intake.layouts.standing import is_total
 from ledger.intake.reading import Reading, Words
 from ledger.intake.sheets.grids import Grid
 from ledger.intake.text import clean, folded
@@ -36,6 +37,8 @@ def filled_rows(
         if not any(grid.rows[index][column].strip() for column in flat):
             continue  # It would only repeat the row above, and may be a subtotal.
         for column in (each for each in flat if rows[index][each].strip() in as_above):
+            if is_total(clean(rows[index - 1][column])):
+                continue  # No row is meant as a second total.
             rows[index][column] = rows[index - 1][column]
             reading.has_filled_down = True
     return rows

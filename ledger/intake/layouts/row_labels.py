@@ -165,7 +165,10 @@ class RowLabels:
     def _gas_and_source(self, index: int, gas: str, source: str) -> dict[str, str]:
         """A gas may head the rows of its sources. Its own figures are then their total."""
         if not (self._has_gas_rows or "gas" in self._columns.outline):
-            return {"gas": gas_named(gas) or ("Total" if is_total(gas) else gas)}
+            return {
+                "gas": gas_named(gas)
+                or ("Total" if is_total(gas) or category_for(gas).standing == "total" else gas)
+            }
         steps = (source if self._has_gas_rows else gas).split(_STEP)
         named = [depth for depth, step in enumerate(steps) if gas_named(step)]
         if named:

@@ -1,8 +1,10 @@
 """Every number on a sheet is read, or left out for a reason that the summary gives."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from contextlib import suppress
 from decimal import Decimal
+from itertools import takewhile
 
 from ledger.intake.numbers import is_value, read_cell
 from ledger.intake.proof.subtotals import Figures
@@ -10,6 +12,7 @@ from ledger.intake.reading import Line, Reading
 from ledger.intake.sheets.grids import Grid
 from ledger.intake.unit_words import is_gas
 from ledger.intake.years import year_of
+from methods.definitions import Row
 from methods.gases import is_greenhouse
 from methods.problems import Invalid, counted, listed, quoted, refuse
 from methods.units import is_equivalent
@@ -115,27 +118,38 @@ def numbers_in(line: Line, mark: str = "") -> dict[str, Decimal]:
 
 def leave_unlabelled_sums(reading: Reading) -> None:
     """A row without any label that is the sum of the rows above it is their subtotal."""
-    lines, sums = reading.lines, set[int]()
+    lines, above = reading.lines, dict[int, list[Line]]()
     blank = [index for index, line in enumerate(lines) if not line.head.source]
     for index in blank if len(blank) * 2 < len(lines) else ():
-        own, above = lines[index], []
-        for line in reversed(lines[max(index - 60, 0) : index]):
-            if line.spots is own.spots and line.head[1:3] == own.head[1:3]:
-                if not line.head.source:
-                    break
-                above.append(line)
-        if any(_is_sum(own, above, mark) for mark in ".,"):
-            sums.add(index)
-            reading.leave_rows(own.spots[0][1], [own.row], "a sum without a label")
-    reading.lines = (
-        [line for index, line in enumerate(lines) if index not in sums] if sums else lines
-    )
-
-
-def _is_sum(whole: Line, above: list[Line], mark: str) -> bool:
-    rows = {
-        str(index): {"": {year: str(each) for year, each in numbers_in(line, mark).items()}}
-        for index, line in enumerate([whole, *above])
+        own = lines[index]
+        alike = (
+            line
+            for line in reversed(lines[max(index - 300, 0) : index])
+            if line.spots is own.spots and line.head[1:3] == own.head[1:3]
+        )
+        above[index] = list(takewhile(lambda line: line.head.source, alike))
+    # One gas of a row proves it, if the others agree.
+    proved = {lines[index].row for index in above if _is_sum(lines[index], above[index], 2)}
+    sums = {
+        index
+        for index in above
+        if lines[index].row in proved
+        and (_is_sum(lines[index], above[index], 1) or not any(numbers_in(lines[index]).values()))
     }
-    found = Figures(dict(rows)).run("0", list(rows)[1:], "above")  # type: ignore[arg-type]
-    return bool(found and found.evidence.holds)
+    for sheet, row in dict.fromkeys((lines[e].spots[0][1], lines[e].row) for e in sorted(sums)):
+        reading.leave_rows(sheet, [row], "a sum without a label")
+    if sums:
+        reading.lines = [line for index, line in enumerate(lines) if index not in sums]
+
+
+def _is_sum(whole: Line, above: list[Line], least: int) -> bool:
+    for mark in ".,":
+        rows: dict[str, dict[Hashable, Row]] = {}
+        for index, line in enumerate([whole, *above]):
+            rows[str(index)] = {
+                "": {year: str(each) for year, each in numbers_in(line, mark).items()}
+            }
+        found = Figures(rows).run("0", list(rows)[1:], "above", least=least)
+        if found and found.evidence.holds:
+            return True
+    return False

@@ -1,6 +1,7 @@
 """An option overrules what was detected. One that contradicts the file, or does nothing, warns."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from ledger.intake.assembly import Assembler
 from ledger.intake.layouts.headings import dimension_name
@@ -14,7 +15,7 @@ from ledger.intake.unit_words import in_symbols, without_qualifiers
 from methods.categories import identity
 from methods.gases import plain_gas
 from methods.potentials import gwp_set
-from methods.problems import counted, listed, quoted
+from methods.problems import Invalid, counted, listed, quoted
 from methods.units import conversion
 
 
@@ -49,6 +50,8 @@ def _is_chosen(head: Head, options: ImportOptions) -> bool:
     for name, label in options.only.items():
         if name.lower() in ("unit", "uom"):
             held, label = head.unit, in_symbols(label)
+            with suppress(Invalid):  # A message names the unit as it would be stored.
+                held = label if gas_and_unit(head.gas, held)[1] == label else held
         else:
             held = own.get(name.lower(), own.get(dimension_name(name), ""))
         if identity(held) != identity(clean(label)):

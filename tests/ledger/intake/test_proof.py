@@ -558,3 +558,24 @@ def test_rows_without_a_label_that_are_sums_cannot_be_added(bench):
     lines = ["Energy,coal,412,431", "Energy,oil,105,111", "Energy,,517,542"]
     table = "\n".join(["CO2 (kt)", "Sector,Fuel,2020,2021", *lines])
     assert "would be counted twice" in bench.refused(bench.load, table, adds_up=("fuel",))
+
+
+def test_a_total_is_never_filled_down(bench):
+    table = "(kt)\nGas,Sector,2020\nCO2,Power,5\n,Subtotal,5\nCH4,,2"
+    assert "the source of this row is not stated" in bench.refused(
+        bench.load, table, fill_down=True
+    )
+    bench.load(table, fill_down=True, source="All")
+    assert by_gas(bench) == {"CO2": 5, "CH4": 2}
+
+
+def test_subtotals_without_a_label_in_a_table_of_one_year(bench):
+    lines = ["A,11,7", "B,9,2", ",20,9", "C,27,0.5", "D,10,-", ",37,0.5", "E,4,1"]
+    bench.load("\n".join(["(kt)", "Sector,NOx,SO2", *lines]), year="2020")
+    assert by_gas(bench) == {"NOx": 61, "SO2": Decimal("10.5")}
+
+
+def test_a_gas_in_kg_of_co2_restates_its_mass(bench):
+    table = "区分,CO2,CH4,,温暖化影響\n,(kg-CO2),(kg-CH4),(kg-CO2),(kg CO2 eq)\n庁舎,5000,3,84,5084"
+    bench.load(table, year="2020", gwp="AR5")
+    assert by_gas(bench, "kg CO2 eq") == {"CO2": 5000, "CH4": 84, "GHG": 5084}
