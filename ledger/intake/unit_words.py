@@ -51,6 +51,7 @@ _TONNES = (
 )
 _SPELLED = (
     (r"_|\.$", " "),
+    (r"(?<=トン)(?=[A-Za-z])", " "),
     (r"\b(?:tonnes?|tons?) of oil equivalent", "toe"),
     (r"\bcubic met(?:re|er)s?", "m3"),
     (r"\bsquare met(?:re|er)s?", "m2"),

@@ -38,6 +38,10 @@ def _plain(text: str) -> int | None:
     if match := _WESTERN.fullmatch(text):
         year = int(match[1])
         return year if not match[2] or int(match[2]) == (year + 1) % 100 else None
+    if match := re.fullmatch(r"fy'?(\d\d)", text):
+        return int(match[1]) + (2000 if match[1] < "70" else 1900)
+    if match := re.fullmatch(r"(\d{4})年3月期", text):  # It is named after the month that ends it.
+        return int(match[1]) - 1
     if match := _ERA.fullmatch(text):
         (before, length), number = _ERAS[match[1]], int(match[2].replace("元", "1"))
         # S1 and T2 are far more often a stack and a tier than years before 1950.

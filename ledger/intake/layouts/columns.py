@@ -260,6 +260,13 @@ def _by_content(texts: list[str], columns: Columns, stated: bool, leads: bool, c
             r"\d{4}", heading
         ):
             return "other numbers"
+    if (
+        all(multiplier_of(text) and len(text.split()) < 3 for text in distinct)
+        and any(multiplier_of(text) != "1" for text in distinct)
+        and not leads
+        and not coded
+    ):
+        return "multiplier"
     if not heading and sum(map(is_unit, distinct)) * 2 > len(distinct):
         return "unit"
     if all(map(is_unit, distinct)):

@@ -13,6 +13,7 @@ from ledger.intake.unit_words import (
     is_gas,
     is_mass,
     is_unit,
+    measures_in,
     without_equivalents,
     without_qualifiers,
 )
@@ -26,7 +27,7 @@ _WORDS = {
     "value": "value values emission emissions emissionvalue amount quantity number numberflag "
     "obsvalue wert valeur valor 値 数値 排出量 数量",
     "unit": "unit units uom einheit unité unidad unità unidade eenheid 単位",
-    "gas": "gas gases pollutant pollutants pollutantname gasname ghg species entity "
+    "gas": "gas gás gaz gases pollutant pollutants pollutantname gasname ghg species entity "
     "ガス ガス種 温室効果ガス 汚染物質",
     "source": "code categorycode sectorcode sourcecode sourceid "
     "nfr nfrcode crf crfcode crt crtcode "
@@ -84,7 +85,9 @@ RESERVED = frozenset(
     ]
 )
 _BRACKETED = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]{1,40})[)\]】〕>]")
-_EMITTED = re.compile(r"(?i)\b(?:total )?[eé]missions?\b(?: of| from)?|-?emissionen\b|の?排出量")
+_EMITTED = re.compile(
+    r"(?i)\b(?:total )?[eé]missions?\b(?: of| from)?|\bnet\b|-?emissionen\b|の?排出量"
+)
 _FACTOR = re.compile(r"(?i:\bfactors?\b|faktor\b|\bfacteur)|\bEFs?\b|係数")
 _SCOPE = re.compile(r" (?:by|for|from|between|since|nach|[-–]|(?:19|20)\d\d\b)(?: |$|-)")
 _LIKE_A_UNIT = re.compile(r"(?:[kMG]?t|[kmMGT]g)/\w+")
@@ -190,6 +193,11 @@ def units_in(texts: Iterable[str]) -> list[str]:
     for text in map(clean, texts):
         stated = [each.strip(" .。") for each in _STATED.findall(text)]
         bracketed = [re.sub(r"(?i)^(?:in|en) ", "", each) for each in _BRACKETED.findall(text)]
+        # In `(窒素換算、千トン)` the other part is for the proof to understand.
+        for parts in (re.split("[、,]", each) for each in list(bracketed)):
+            others = [each for each in parts if not is_mass(each)]
+            if len(others) == len(parts) - 1 and others and all(map(measures_in, others)):
+                loose += filter(is_mass, parts)
         found += filter(is_unit, [*bracketed, *stated, text[:41]])
         loose += filter(
             is_mass,

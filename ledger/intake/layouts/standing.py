@@ -36,7 +36,7 @@ _MEMO = re.compile(
     r"shipping|maritime)|multilateral operations"
     r"|co2 emissions from biomass|not included in (?:the "
     r")?national total|^adjustments|compliance total"
-    r"|国際バンカー|参考値|再掲"
+    r"|国際バンカー|参考値|^\(参考\)|再掲"
     rf"|{_OF_WHICH}"
     r"|change (?:since|from) (?:\d|base|prev)|per capita"
     r"|^(?:tonnes?|t|kg|emissions?|intensity)\b.* per (?!year)\w|^nachrichtlich"

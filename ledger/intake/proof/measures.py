@@ -9,6 +9,7 @@ from ledger.intake.options import ImportOptions
 from ledger.intake.reading import Line, Reading, Words
 from ledger.intake.targets import gas_and_unit
 from ledger.intake.unit_words import (
+    is_gas,
     is_mass,
     measure_of,
     measures_in,
@@ -54,6 +55,12 @@ def settle_measures(reading: Reading, options: ImportOptions, held_unit: str) ->
     }
     if settler.problems:
         raise Refusal(*settler.problems)
+    for gas, unit in dict.fromkeys(settled.values()):
+        if measure_of(unit) in ("N", "S") and is_gas(gas) and not _fits(measure_of(unit), gas):
+            reading.warnings.append(
+                f"{gas} cannot be measured in {quoted(unit)}. Read each gas by itself, "
+                "with --sheet or --only, and its own --unit"
+            )
     changed = {each: own for each, own in settled.items() if own != each[:2]}
     for index, line in enumerate(reading.lines if changed else ()):
         head = line.head

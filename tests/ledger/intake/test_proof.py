@@ -579,3 +579,28 @@ def test_a_gas_in_kg_of_co2_restates_its_mass(bench):
     table = "区分,CO2,CH4,,温暖化影響\n,(kg-CO2),(kg-CH4),(kg-CO2),(kg CO2 eq)\n庁舎,5000,3,84,5084"
     bench.load(table, year="2020", gwp="AR5")
     assert by_gas(bench, "kg CO2 eq") == {"CO2": 5000, "CH4": 84, "GHG": 5084}
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (
+            "Year,Source,Gas,Value,Units,Size\n2020,A,CH4,13,t,Thousands\n2020,A,CO2,9,t,Millions",
+            {"CH4": 13, "CO2": 9000},
+        ),
+        ("メタン排出量（千トンCH4）\n区分,2020\n水田,878", {"CH4": 878}),
+        ("一酸化二窒素排出量（窒素換算、千トン）\n区分,2020\n土壌,21", {"N2O": 33}),
+        ("CO2 (kt)\nSource,FY19,FY20\nDiesel,210,215", {"CO2": 215}),
+        ("CO2 (kt)\n区分,2020年3月期,2021年3月期\n工場,210,215\n（参考）別基準,7,8", {"CO2": 215}),
+        ("Year,Category,Net CO2 (Gg),CH4 (Gg)\n2020,Energy,5,1", {"CO2": 5, "CH4": 1}),
+    ],
+)
+def test_multipliers_units_and_years_by_their_contents(bench, table, expected):
+    bench.load(table)
+    found = by_gas(bench)
+    assert found.keys() == expected.keys() and all(near(found[gas], expected[gas]) for gas in found)
+
+
+def test_an_element_that_the_gas_lacks_draws_a_warning(bench):
+    outcome = bench.load("Category,Gas,2020\nRice,CH4,8", unit="kt N")
+    assert "Warning: CH4 cannot be measured in 'kt N'" in said(outcome)
