@@ -20,7 +20,10 @@ from methods.values import ONE
 
 
 class Accounts:
-    """`names` give sources the ids that they have in a comparison."""
+    """`names` give sources the ids that they have in a comparison.
+
+    `is_flat` spares the search for levels where there are known to be none.
+    """
 
     def __init__(
         self,
@@ -28,6 +31,8 @@ class Accounts:
         tree: Tree,
         rules: Rules,
         names: Mapping[str, str] | None = None,
+        *,
+        is_flat: bool = False,
     ) -> None:
         self.tree, self.rules = tree, rules
         inventories: dict[Pairs, list[Entry]] = defaultdict(list)
@@ -39,7 +44,10 @@ class Accounts:
         # Figures of a sector that include gases which the inventory gives without a category.
         self.overlaps: list[Term] = []
         for entries in inventories.values():
-            self._enter(entries, may_place=True)
+            if is_flat:
+                self.entries += entries
+            else:
+                self._enter(entries, may_place=True)
 
     def _enter(self, entries: list[Entry], may_place: bool) -> None:
         derived, overlaps = settle(link(entries, self.rules), self.rules.gwp, self.tree.land)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ledger.intake.declarations import additive
 from ledger.inventory import Inventory
+from ledger.sealing.caches import Narrowed
 from methods.accounts import Accounts
 from methods.accounts.entries import PARTY, Entry, Rules, separates
 from methods.categories import identity
@@ -85,7 +86,9 @@ class Sides:
             series = [
                 s for s in series if view.admits(apart | dict(p for p in s.labels if p[0] in apart))
             ]
-        return Accounts(series, side.tree, rules, self.renames.of(side))
+        return Accounts(
+            series, side.tree, rules, self.renames.of(side), is_flat=isinstance(side, Narrowed)
+        )
 
     def _of_sources(self, side: Inventory, accounts: Accounts) -> list[Entry]:
         if self.choice is None:
