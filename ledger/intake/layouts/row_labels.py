@@ -28,6 +28,7 @@ from ledger.intake.unit_words import (
 )
 from methods.categories import code_path
 from methods.series import Pairs
+from methods.units import clean_unit, is_equivalent
 
 _STEP = " / "
 
@@ -87,7 +88,12 @@ class RowLabels:
         self._dimensions = sorted(columns.labels.keys() - {"source", "name", "gas", "unit"})
         self._words = words_in_rows(grid, self.rows, self._span, columns)
         gases = {gas_named(label) for label in names} - {""}
-        is_open = not (options.gas or options.into or "gas" in columns.labels)
+        # An outline in CO2 equivalents needs no gas, so its steps stay the names of sources.
+        units = [options.unit or stated.unit, *columns.units.values(), *self._clean.get("unit", ())]
+        is_weighted = "source" in columns.outline and any(
+            is_equivalent(clean_unit(unit)) for unit in units
+        )
+        is_open = not (options.gas or options.into or "gas" in columns.labels or is_weighted)
         self._has_gas_rows = (
             is_open
             and len(gases) > 1

@@ -604,3 +604,14 @@ def test_multipliers_units_and_years_by_their_contents(bench, table, expected):
 def test_an_element_that_the_gas_lacks_draws_a_warning(bench):
     outcome = bench.load("Category,Gas,2020\nRice,CH4,8", unit="kt N")
     assert "Warning: CH4 cannot be measured in 'kt N'" in said(outcome)
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"), [("kt", {"CO2": 320, "CH4": 7}), ("kt CO2 eq", {"GHG": 327})]
+)
+def test_gases_that_head_an_outline_are_gases_where_the_unit_needs_them(bench, unit, expected):
+    bench.load(
+        f"Emissions ({unit})\nCategory,,2019,2020\n"
+        "CO2,,300,320\n,Energy,200,210\n,Industry,100,110\nCH4,,5,7\n,Energy,2,3\n,Waste,3,4"
+    )
+    assert by_gas(bench, unit) == expected
