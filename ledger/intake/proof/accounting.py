@@ -30,11 +30,14 @@ def account_for_rows(reading: Reading) -> None:
             cells = listed((grid.at(*spot) for spot in grid.struck), 5)
             rows = listed(dict.fromkeys(row + 1 for row, _ in grid.struck))
             reading.warnings.append(f"text that is struck out in row {rows} is left out: {cells}")
-        hidden = [read[name][row] for row in sorted(grid.hidden) if row in read.get(name, ())]
+        hidden = [row for row in sorted(grid.hidden) if row in read.get(name, ())]
         if hidden:
-            first, more = hidden[0], f" and {len(hidden) - 1:,} more" * (len(hidden) > 1)
+            first, more = (
+                read[name][hidden[0]],
+                f" and {len(hidden) - 1:,} more" * (len(hidden) > 1),
+            )
             what = first.head.source or " ".join(label for _, label in first.head.labels)
-            rows = listed((row + 1 for row in sorted(grid.hidden) if row in read[name]), 12)
+            rows = listed((row + 1 for row in hidden), 12)
             reading.warnings.append(
                 f"{quoted(what)} is in a hidden row, at {first.at(0)}{more}, and is read like any "
                 f"other. Delete row {rows} if it is not meant to count"
