@@ -15,6 +15,11 @@ _LARGEST = 1 << 20
 _WORD = re.compile(r'(?:"[^"]*"|[^\s"])+')
 _OPTION = re.compile(r'(?:"[^"]*"|[^,"])+')
 _KEY_TYPE = re.compile(r"(?:sk-)?(?:ssh|ecdsa)-[\w.@-]+")
+# The options of OpenSSH that take a value.
+_WITH_VALUE = (
+    *("command", "environment", "expiry-time", "from", "namespaces", "permitlisten", "permitopen"),
+    *("principals", "tunnel", "valid-after", "valid-before"),
+)
 _TIMES = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
@@ -67,6 +72,8 @@ def _against(option: str) -> str:
             fitting = [e for e in value.split(",") if fnmatchcase(NAMESPACE, e.removeprefix("!"))]
             if not fitting or any(each.startswith("!") for each in fitting):
                 return f"is not for the namespace {NAMESPACE}"
+        case other if value and other not in _WITH_VALUE:
+            return f"has the unknown option {quoted(name)}"
     return ""
 
 

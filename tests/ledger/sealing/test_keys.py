@@ -49,6 +49,7 @@ def test_lines_that_hold(results, line):
         (['a@example.org VALID-AFTER="29990101" {}'], "not valid yet"),
         (['a@example.org namespaces="git" {}'], "not for the namespace"),
         (['a@example.org namespaces="*,!emledger" {}'], "not for the namespace"),
+        (['a@example.org namespace="git" {}'], "unknown option"),
         (['a@example.org valid-before="soon" {}'], "is not a time"),
         (["ssh-rsa AAAAB3Nza once was {}"], "no Ed25519 public key"),
     ],
