@@ -4,10 +4,13 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
+from copy import copy
 from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import wraps
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from ledger import events, focus
 from ledger.annotations import Remark, Said, Saying, requires_approval
@@ -19,7 +22,7 @@ from ledger.inventory import Inventory
 from ledger.sealing import approvals, caches, salvage, seals
 from ledger.sealing.verification import verdicts
 from ledger.storage.backends import backend_for
-from ledger.storage.chain import Entry, of_kind
+from ledger.storage.chain import BadEvent, Entry, of_kind
 from ledger.storage.store import Store
 from ledger.writing.recording import (
     Outcome,
@@ -37,6 +40,7 @@ from methods.problems import listed, located, quoted, refuse
 from methods.values import exact
 
 Reason = str | Mapping[str, str]
+Question = TypeVar("Question", bound=Callable[..., object])
 
 
 class DamageWarning(UserWarning):
@@ -50,6 +54,7 @@ class Ledger:
     """
 
     _public: History | None = None
+    _damage: BadEvent | None = None
 
     def __init__(self, location: PathLike = "emledger.db", *, author: str | None = None) -> None:
         self._whole, self._author = Store.open(backend_for(str(location))), author
@@ -372,7 +377,26 @@ def store_of(ledger: Ledger, *, even_if_public: bool = False) -> Store:
 
 def history_of(ledger: Ledger, *, caches: bool = True) -> History:
     """The log as it is now."""
-    return ledger._public or _warned(History(ledger._store, caches=caches))
+    return ledger._public or _warned(History(ledger._store, ledger._damage, caches=caches))
+
+
+def question(answer: Question) -> Question:
+    """A reading of a ledger. If it meets a bad row, it is answered from what precedes that."""
+
+    @exact
+    @wraps(answer)
+    def run(ledger: Ledger, *args: Any, **options: Any) -> object:
+        while True:
+            try:
+                return answer(ledger, *args, **options)
+            except BadEvent as found:
+                is_known = ledger._damage and found.position >= ledger._damage.position
+                if is_known or found.is_newer or ledger._public:
+                    raise
+                ledger = copy(ledger)
+                ledger._damage = found
+
+    return cast(Question, run)
 
 
 def _warned(history: History) -> History:

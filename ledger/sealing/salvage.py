@@ -86,8 +86,9 @@ def left_behind(sound: History) -> list[str]:
     for row in sound.store.scan(sound.head.position, after=sound.until):
         changes.setdefault((row.change, row.submission), []).append(str(row.type))
     for (number, name), types in changes.items():
+        what = f"change {number} of {name}" if name else f"change {number}"
+        if number in sound.changes:
+            what = f"what only claims to be of {what}"
         kinds = listed(dict.fromkeys(types))
-        found.append(
-            f"Left behind: change {number} of {name}, {counted(len(types), 'row')} ({kinds})."
-        )
+        found.append(f"Left behind: {what}, {counted(len(types), 'row')} ({kinds}).")
     return found

@@ -101,9 +101,8 @@ def _files(history: History, stored: list[str]) -> Iterator[Verdict]:
             bad.append(
                 Verdict("files", name, "failed", "It is missing or does not match its SHA-256.")
             )
-    yield from bad or [
-        Verdict("files", counted(len(named), "kept file"), "ok", "Each matches its SHA-256.")
-    ]
+    which = counted(len(named), "kept file") + " before the damage" * bool(history.damage)
+    yield from bad or [Verdict("files", which, "ok", "Each matches its SHA-256.")]
 
 
 def _seals(history: History, cached: list[tuple[str, str]]) -> Iterator[Verdict]:

@@ -68,7 +68,7 @@ class BadEvent(Refusal):
 
     def __init__(self, position: int, cause: str, remedy: str = _SALVAGE) -> None:
         super().__init__(Problem(f"event {position}", cause, remedy))
-        self.position = position
+        self.position, self.is_newer = position, remedy != _SALVAGE
 
     def __reduce__(self) -> tuple[object, ...]:
         return BadEvent, (self.position, self.problems[0].cause, self.problems[0].remedy)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from ledger import Ledger, Outcome, events
-from ledger.book import history_of, make_change, why_for
+from ledger.book import history_of, make_change, question, why_for
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.progress import report
@@ -156,7 +156,7 @@ def findings_table(
     return Table(("source", "year", "check", "severity", "message"), rows, title, notes, lang=lang)
 
 
-@exact
+@question
 def check(
     ledger: Ledger,
     submission: str,

@@ -5,17 +5,16 @@ from importlib import import_module
 from pathlib import Path
 
 from ledger import Ledger, progress
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.files import PathLike, write_bytes
 from methods.problems import refuse
-from methods.values import exact
 from revisions.accounts.selection import Names, View, names, view_of
 from revisions.dossier.model import Dossier
 
 _WRITERS = {".html": "as_html", ".htm": "as_html", ".xlsx": "as_excel", ".docx": "as_word"}
 
 
-@exact
+@question
 def report(
     ledger: Ledger,
     previous: str,

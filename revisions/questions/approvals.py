@@ -4,18 +4,17 @@ from collections import defaultdict
 
 from ledger import Ledger, Remark, events
 from ledger.annotations import Said, annotations
-from ledger.book import annotate, history_of
+from ledger.book import annotate, history_of, question
 from ledger.files import PathLike
 from ledger.history import History
 from ledger.sealing.approvals import approval, standings
 from methods.problems import listed, refuse
-from methods.values import exact
 from revisions.reviewing.workbook import Filled, Typed, approval_ref
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import say
 
 
-@exact
+@question
 def approvals(ledger: Ledger, submission: str, *, lang: str = "en") -> Table:
     """Each source that a submission revises, and who approved it."""
     rows: list[tuple[Cell, ...]] = []

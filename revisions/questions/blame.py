@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ledger import Ledger, focus
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin
 from methods.definitions import Quantity, Row, labels_of
@@ -15,7 +15,7 @@ from methods.periods import Years, bounds, named_years, period_for
 from methods.problems import Refusal, quoted, refuse, suggest
 from methods.series import Pairs
 from methods.statements import METHODS
-from methods.values import exact, value_of
+from methods.values import value_of
 from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
 from revisions.attribution.authors import Authors
 from revisions.attribution.lineage import Lineage, Reads
@@ -34,7 +34,7 @@ COLUMNS = (
 _BATCH = 500
 
 
-@exact
+@question
 def blame(
     ledger: Ledger,
     submission: str,

@@ -5,12 +5,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ledger import Ledger
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.progress import report
 from methods.categories import natural
-from methods.values import exact
 from revisions.accounts.comparison import compared
 from revisions.accounts.renames import common_names
 from revisions.accounts.selection import Names, View, chosen_sources, names
@@ -29,7 +28,7 @@ from revisions.wording.table import Cell, Table
 from revisions.wording.words import say, term
 
 
-@exact
+@question
 def changelog(
     ledger: Ledger,
     *,

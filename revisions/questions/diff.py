@@ -6,13 +6,12 @@ from decimal import Decimal
 from functools import partial
 
 from ledger import Ledger
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.sealing import caches
 from ledger.sealing.seals import SealedInventory, engine_notes
 from methods.problems import quoted, refuse
-from methods.values import exact
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.ranking import for_ranking
 from revisions.accounts.selection import Names, View, names, relative, view_of
@@ -25,7 +24,7 @@ from revisions.wording.table import Table
 SORTS = ("code", "size")
 
 
-@exact
+@question
 def diff(
     ledger: Ledger,
     previous: str,

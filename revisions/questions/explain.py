@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from ledger import Ledger, focus
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.intake.text import clean
 from ledger.intake.years import read_years
 from methods.formulas import Subject
 from methods.periods import spans
 from methods.problems import Invalid, located, refuse
-from methods.values import Computed, Fault, exact
+from methods.values import Computed, Fault
 from revisions.accounts.selection import view_of
 from revisions.attribution.working import MOST_LINES, Line, Working
 from revisions.questions.stated import remarks_on
@@ -38,7 +38,7 @@ COLUMNS = (
 )
 
 
-@exact
+@question
 def explain(
     ledger: Ledger,
     submission: str,

@@ -1,11 +1,12 @@
 """The files that a ledger keeps."""
 
 from ledger import Ledger, events
-from ledger.book import history_of, store_of
+from ledger.book import history_of, question, store_of
 from ledger.storage.chain import Entry, of_kind
 from revisions.wording.table import Table
 
 
+@question
 def files(ledger: Ledger) -> Table:
     """The files that changes came from. `Ledger.file` gives one back."""
     store_of(ledger)  # A public ledger refuses.

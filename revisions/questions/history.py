@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from ledger import Ledger
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.provenance import REPORTED
 from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import Term, add
 from methods.series import as_text
-from methods.values import amount, exact, tidy, value_of
+from methods.values import amount, tidy, value_of
 from revisions.accounts.remarks import Remarks
 from revisions.accounts.rows import RowPlan, in_order, reconstructed
 from revisions.accounts.selection import Names, view_of
@@ -24,7 +24,7 @@ from revisions.wording.table import Cell, Table
 from revisions.wording.words import say
 
 
-@exact
+@question
 def history(
     ledger: Ledger,
     source: Names = None,

@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import groupby
 
 from ledger import Ledger, events
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.catalogue import Change
 from ledger.differences import changed_fields
 from ledger.history import History, moment
@@ -22,7 +22,7 @@ from methods.formulas import Subject
 from methods.label_units import unit_of
 from methods.problems import counted, listed, quoted, refuse, suggest
 from methods.series import source_of, split_key
-from methods.values import exact, value_of
+from methods.values import value_of
 from revisions.accounts.renames import common_names
 from revisions.accounts.selection import Names, names
 from revisions.wording.naming import Naming
@@ -47,14 +47,14 @@ class Made:
 
 def changes_made(history: History, submissions: Iterable[str]) -> Iterator[Made]:
     for name in submissions:
-        state = history.state(name and history.submission(name).base)
+        state = history.state(name and history.submissions[name].base)
         for number, own in groupby(history.entries(name), lambda entry: entry.change):
             entries = [e for e in own if e.kind not in (events.ChangeRecorded, events.CellsLocated)]
             before, state = state, project(state, entries)
             yield Made(history.changes[number], [entry.event for entry in entries], before, state)
 
 
-@exact
+@question
 def log(
     ledger: Ledger,
     *,
@@ -120,7 +120,7 @@ class Focus:
         self._sources, self._quantities = sources, quantities
         self._identities = set(map(identity, sources))
         if history and (sources or quantities):
-            sides = [history.inventory(name) for name in history.submissions]
+            sides = [history.inventory(each.name) for each in history.readable()]
             subjects = (
                 entry.subject for name in history.submissions for entry in history.entries(name)
             )

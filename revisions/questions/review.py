@@ -6,11 +6,10 @@ from functools import partial
 
 from ledger import Ledger
 from ledger.annotations import requires_approval
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.sealing.approvals import GWP_SET, standings
 from ledger.sealing.seals import engine_notes
 from methods.series import TOGETHER
-from methods.values import exact
 from revisions.accounts.impact import percent_of
 from revisions.accounts.notes import comparison_notes
 from revisions.accounts.selection import Names, chosen_sources, names, view_of
@@ -24,7 +23,7 @@ from revisions.wording.words import joined, say
 _FIGURES = ("difference", "percent", "impact_percent", "unit", "status", "explanation")
 
 
-@exact
+@question
 def review(
     ledger: Ledger,
     previous: str,

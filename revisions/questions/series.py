@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger import Ledger
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import SealedInventory, engine_notes
 from methods.accounts.entries import add
@@ -20,7 +20,7 @@ from methods.periods import ANY_YEAR
 from methods.problems import Refusal, located, quoted, refuse, suggest
 from methods.total_labels import total_labels, with_rests, without_subtotals
 from methods.units import clean_unit, parse_unit
-from methods.values import Fault, exact, tidy, value_of
+from methods.values import Fault, tidy, value_of
 from revisions.accounts.remarks import Remarks
 from revisions.accounts.rows import RowPlan, in_order, reconstructed
 from revisions.accounts.selection import Names, View, refuse_uncovered, view_of
@@ -37,7 +37,7 @@ from revisions.wording.table import Cell, Table
 from revisions.wording.words import joined, say
 
 
-@exact
+@question
 def series(
     ledger: Ledger,
     submission: str,

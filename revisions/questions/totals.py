@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from ledger import Ledger
-from ledger.book import history_of
+from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import Term, add
 from methods.gases import ALL_GASES
 from methods.problems import quoted, refuse, suggest
-from methods.values import exact, value_of
+from methods.values import value_of
 from revisions.accounts.comparison import Comparison
 from revisions.accounts.headlines import total_rows
 from revisions.accounts.impact import Impact, percent_of
@@ -34,7 +34,7 @@ from revisions.wording.words import say
 _OF_ROWS = ("gas", "scope")
 
 
-@exact
+@question
 def totals(
     ledger: Ledger,
     submission: str,

@@ -114,8 +114,27 @@ def test_damage_inside_the_log_keeps_what_precedes_it(bench, tmp_path):
         "Left behind: change 5 of b",
         "Left behind: change 6 of b",
     ]
+    with pytest.warns(DamageWarning):
+        assert len(log(bench.ledger)) == 4
     assert submissions(Ledger(tmp_path / "new.db")).column("status") == ["sealed", "draft"]
     assert not failures(tmp_path / "new.db")
+
+
+def test_a_question_that_meets_damage_is_answered_from_what_precedes_it(bench):
+    bench.ledger.open("c", base="b")
+    bench.ledger.set("rate", 700, "c", reason="Measured")
+    bench.ledger.set("rate", 800, "c", reason="Measured again")
+    bench.sql("UPDATE events SET subject = 'other' WHERE change = 9 AND subject = 'rate'")
+    with pytest.warns(DamageWarning, match="Only changes 1 to 8 are read"):
+        assert figures(series(ledger=bench.ledger, submission="c"))[2000] == 70
+        assert figures(series(bench.ledger, "c", as_of=7))[2000] == 60
+        assert len(log(bench.ledger)) == 8
+
+
+def test_a_stray_row_is_not_taken_for_the_change_that_it_names(bench, tmp_path):
+    (row,) = link([FALSE], "b", bench.store.head())
+    bench.store.append([row._replace(change=5)])
+    assert "only claims to be of change 5" in bench.ledger.salvage(tmp_path / "new.db")[1]
 
 
 def test_a_change_that_cannot_be_replayed_is_left_behind(bench, tmp_path):
