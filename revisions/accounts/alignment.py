@@ -8,6 +8,8 @@ from methods.accounts.entries import Entry, Key, Term, add, numbered
 from methods.accounts.gaps import withheld
 from methods.accounts.remainders import is_slight
 from methods.categories import Path
+from methods.gases import family
+from methods.potentials import potential
 from methods.series import Pairs
 from methods.units import mass_conversion
 
@@ -38,7 +40,9 @@ def _hidden(term: Term) -> set[str]:
     return withheld(term.series) if term.entry.holders and not term.series.computed else set()
 
 
-def paired(old: Sequence[Term], new: Sequence[Term], years: Collection[str]) -> list[Pair]:
+def paired(
+    old: Sequence[Term], new: Sequence[Term], years: Collection[str], gwp: str
+) -> list[Pair]:
     pairs: dict[Key, Pair] = {}
     for side, terms in ((1, new), (0, old)):
         for term in terms:
@@ -52,7 +56,7 @@ def paired(old: Sequence[Term], new: Sequence[Term], years: Collection[str]) -> 
     if lone and old and new:
         _join_resplit(pairs, lone)
     if old and new and len(pairs) > 1:
-        _raise_finer(pairs, frozenset(years))
+        _raise_finer(pairs, frozenset(years), gwp)
     return [pair for pair in pairs.values() if any(pair.terms)]
 
 
@@ -98,7 +102,7 @@ def _join_resplit(pairs: dict[Key, Pair], lone: list[Key]) -> None:
             pairs[target].is_resplit = True
 
 
-def _raise_finer(pairs: dict[Key, Pair], years: frozenset[str]) -> None:
+def _raise_finer(pairs: dict[Key, Pair], years: frozenset[str], gwp: str) -> None:
     """What the other side does not state, but has inside a wider figure, joins that figure."""
     lone = [
         (pair, side, alone)
@@ -119,7 +123,7 @@ def _raise_finer(pairs: dict[Key, Pair], years: frozenset[str]) -> None:
     lone.sort(key=lambda each: (-len(each[0].head.baskets), -len(each[0].head.place)))
     for pair, side, alone in lone:
         alone -= pair.stated(1 - side)  # Finer terms of the other side may have joined it since.
-        for holder, wider in _wider(pair, side, index[1 - side]):
+        for holder, wider in _wider(pair, side, index[1 - side], gwp):
             unstated = alone & numbered(wider.cells) & holder.years(1 - side)
             if moving := {year for year in unstated if not is_slight(wider.entry, year)}:
                 terms = [term.within(moving) for term in pair.terms[side]]
@@ -140,13 +144,15 @@ def _has_same_years(pair: Pair) -> bool:
 
 
 def _wider(
-    pair: Pair, side: int, index: dict[tuple[Pairs, Path, str], list[tuple[Pair, Term]]]
+    pair: Pair, side: int, index: dict[tuple[Pairs, Path, str], list[tuple[Pair, Term]]], gwp: str
 ) -> Iterator[tuple[Pair, Term]]:
     """The other side's leaves that would include this one, the nearest first."""
     if not pair.terms[side]:
         return
     entry = pair.terms[side][0].entry
     for gas in (entry.gas, *entry.baskets):
+        if gas == family(entry.gas) and potential(gas, gwp) != potential(entry.gas, gwp):
+            continue  # The same mass of a kind with its own GWP is another figure in the total.
         for step in entry.place:
             for holder, term in index.get((entry.context, step, gas), ()):
                 other = term.entry

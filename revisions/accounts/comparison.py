@@ -13,7 +13,7 @@ from methods.accounts.entries import ByYear, Entry, Key, Term, add, moved_years,
 from methods.implied import UNMOVED
 from methods.values import NOISE, WITHHELD, ZERO, Value, amount, tidy, value_of
 from revisions.accounts.alignment import Pair, paired
-from revisions.accounts.reallocations import Reallocation, reallocations
+from revisions.accounts.reallocations import Reallocation, kept_out, reallocations
 from revisions.accounts.rows import RowKey, RowPlan, Rows, in_order
 from revisions.accounts.selection import View
 from revisions.accounts.sides import Sides, identity_of
@@ -69,7 +69,10 @@ class Comparison:
         if isinstance(self.latest, Narrowed):
             return []
         old, new = (accounts.leaves for accounts in self.sides.accounts)
-        return paired(old, new, self.years)
+        return self.paired(old, new)
+
+    def paired(self, old: list[Term], new: list[Term]) -> list[Pair]:
+        return paired(old, new, self.years, self.sides.rules.gwp)
 
     @cached_property
     def is_plain(self) -> bool:
@@ -107,6 +110,11 @@ class Comparison:
     @cached_property
     def reallocated(self) -> list[Reallocation]:
         return reallocations(self.sides)
+
+    @cached_property
+    def kept_out(self) -> list[list[Term]]:
+        """For each side: the figures that only the other counts, though both have them."""
+        return [kept_out(self.sides, index) for index in (0, 1)]
 
     @cached_property
     def _idle(self) -> Mapping[tuple[int, str], frozenset[str]]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from methods.gases import ALL_GASES
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
-from revisions.accounts.alignment import paired
 from revisions.accounts.comparison import Comparison, Row
 from revisions.accounts.impact import percent_of
 from revisions.accounts.rows import Rows, weight_of
@@ -22,7 +21,7 @@ def total_rows(comparison: Comparison, rows: Rows, *, everything: bool = False) 
                 m for m in comparison.moves(terms) if not beyond_15_digits(m.previous, m.latest)
             ]
         if moves:
-            yield Row(key, terms, moves, paired(terms[0], terms[1], comparison.years))
+            yield Row(key, terms, moves, comparison.paired(*terms))
 
 
 def headlines(comparison: Comparison, totals: Totals) -> list[Row]:

@@ -37,8 +37,18 @@ def comparison_notes(comparison: Comparison, *, with_gwp: bool = True) -> list[s
         notes.append(say("note.gwp_changed", lang, previous=old, latest=new))
     if any(comparison.own_years) and not comparison.years:
         notes.append(say("note.no_common", lang))
-    notes += [*reallocation_notes(comparison), *_finer_notes(comparison)]
+    notes += [
+        *reallocation_notes(comparison),
+        *_kept_out_notes(comparison),
+        *_finer_notes(comparison),
+    ]
     return [*notes, *_unmatched_notes(comparison)]
+
+
+def _kept_out_notes(comparison: Comparison) -> Iterator[str]:
+    for index, terms in enumerate(comparison.kept_out):
+        if terms:
+            yield from Remarks(comparison.sides, index, comparison.years).on_kept_out(terms)
 
 
 def _unmatched_notes(comparison: Comparison) -> Iterator[str]:
@@ -76,8 +86,9 @@ def reallocation_text(comparison: Comparison, moved: Reallocation, template: str
     lang, remarks = comparison.view.lang, Remarks(comparison.sides, 0, comparison.years)
     terms = [Term(entry, entry.share, entry.series.cells) for entry in moved.entries]
     sizes = joined(remarks.amounts(terms, remarks.gas), lang, strong=True) or "—"
+    is_counted = all(t.entry.source != moved.source for own in comparison.kept_out for t in own)
     return say(
-        template,
+        template if is_counted else "note.moved",
         lang,
         sizes=sizes,
         source=moved.source,

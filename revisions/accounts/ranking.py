@@ -10,7 +10,7 @@ from methods.gases import family, is_greenhouse
 from methods.rounding import beyond_15_digits, is_noise
 from methods.units import gas_conversion, is_equivalent
 from methods.values import ZERO, amount
-from revisions.accounts.alignment import Pair, paired
+from revisions.accounts.alignment import Pair
 from revisions.accounts.comparison import Comparison, Move, Row
 from revisions.accounts.impact import Impact, percent_of
 from revisions.accounts.rows import COMMON_UNIT, RowKey, in_order, term_in, weight_of
@@ -55,7 +55,7 @@ def leaf_rows(comparison: Comparison, wanted: Callable[[Pair], bool] = bool) -> 
     pairs = comparison.pairs
     if sides.view.narrows:
         old, new = (accounts.leaves for accounts in sides.own_accounts)
-        pairs = paired(old, new, comparison.years)
+        pairs = comparison.paired(old, new)
     for pair in (each for each in pairs if wanted(each) and not sides.is_lone(each.head)):
         for key, part in _placed(comparison, pair):
             grouped.setdefault(key, []).append(part)

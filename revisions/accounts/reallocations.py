@@ -1,8 +1,8 @@
-"""Sources that stand in another category than before: minus here, plus there."""
+"""Sources that stand in another category than before, or that enter or leave the totals."""
 
 from typing import NamedTuple
 
-from methods.accounts.entries import Entry
+from methods.accounts.entries import Entry, Term
 from methods.categories import identity
 from revisions.accounts.sides import Sides
 
@@ -14,6 +14,20 @@ class Reallocation(NamedTuple):
     previous: str
     latest: str
     entries: list[Entry]
+
+
+def kept_out(sides: Sides, index: int) -> list[Term]:
+    """Figures that count in the other side's totals, where this side has them and counts none."""
+    aside = [e for e in sides.selected[index] if e.standing == "memo" or e.covered]
+    others = {entry.key: entry for entry in sides.accounts[1 - index].entries} if aside else {}
+    found = []
+    for entry in aside:
+        other = others.get(entry.key)
+        if other and other.standing == "part" and not entry.memo_by:
+            years = entry.numbered if entry.standing == "memo" else entry.covered
+            own = Term(other, other.share, other.series.cells).within(years - other.covered)
+            found += [own] * bool(own.numbered)
+    return found
 
 
 def reallocations(sides: Sides) -> list[Reallocation]:

@@ -106,6 +106,11 @@ class Remarks:
         ]
         return self._say("memo", self.amounts(once(aside), self._source_and_gas))
 
+    def on_kept_out(self, terms: list[Term]) -> list[str]:
+        """The terms are of the other submission, which counts them."""
+        other = next(side.name for side in self._sides.inventories if side is not self._side)
+        return self._say("kept_out", self.amounts(terms, self._source_and_gas), other=other)
+
     def on_sums(self, accounts: Accounts) -> list[str]:
         """For sums across the sources of the selection."""
         totals = [

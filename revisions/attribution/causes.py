@@ -21,10 +21,12 @@ from methods.accounts.entries import (
     revised_years,
 )
 from methods.accounts.remainders import is_only_noise
+from methods.gases import family
+from methods.periods import Years, by_year
 from methods.shapley import settled
 from methods.units import gas_conversion, mass_conversion
 from methods.values import ONE, ZERO, amount, same, value_of
-from revisions.accounts.alignment import Pair, paired
+from revisions.accounts.alignment import Pair
 from revisions.accounts.comparison import Comparison, Row
 from revisions.accounts.rows import term_in
 from revisions.attribution.implied import imported_shares
@@ -51,7 +53,7 @@ def _as_mass(terms: Sequence[Term], basis: Entry) -> _Mass | None:
     masses, weights = [], []
     for term in terms:
         scale = mass_conversion(basis.gas, term.entry.unit, basis.unit)
-        if scale is None or term.entry.gas != basis.gas:
+        if scale is None or family(term.entry.gas) != family(basis.gas):
             return None
         factor = (scale * term.entry.share / basis.share).copy_sign(term.factor)
         masses.append(Term(term.entry, factor, term.cells))
@@ -65,7 +67,8 @@ class Causes:
     def __init__(self, comparison: Comparison, *, by_aspect: bool = False) -> None:
         self._comparison, self._by_aspect = comparison, by_aspect
         self._sides = comparison.previous, comparison.latest
-        self._splits: dict[tuple[str, str], Split] = {}
+        self._splits: dict[tuple[tuple[str, str], Years], Split] = {}
+        self._spans: dict[tuple[str, str], dict[str, Years]] = {}
 
     def of_row(self, row: Row) -> dict[str, Shares]:
         """For each year that has a difference, the causes that are not zero."""
@@ -77,7 +80,7 @@ class Causes:
         totals: dict[str, Shares] = {year: defaultdict(Decimal) for year in years}
         pairs = row.pairs
         if pairs is None:
-            pairs = paired(opened(row.terms[0]), opened(row.terms[1]), self._comparison.years)
+            pairs = self._comparison.paired(*map(opened, row.terms))
         for pair in pairs:
             for year, shares in self._of_pair(pair, row.key[-1], years):
                 for cause, share in shares.items():
@@ -105,17 +108,31 @@ class Causes:
                 return False
         return True
 
-    def _split(self, old: Entry, new: Entry) -> Split:
-        names = old.series.source, new.series.source
-        if names not in self._splits:
+    def _span(self, old: Entry, new: Entry, year: str) -> Years:
+        """The years in which each side has the equation that it has in this one."""
+        names, years = (old.series.source, new.series.source), self._comparison.years
+        if names not in self._spans:
+            was, now = (
+                by_year(side.state.sources[name].method, years)
+                for side, name in zip(self._sides, names, strict=True)
+            )
+            alike: dict[tuple[str | None, str | None], list[str]] = defaultdict(list)
+            for each in years:
+                alike[was.get(each), now.get(each)].append(each)
+            self._spans[names] = {each: own for own in map(tuple, alike.values()) for each in own}
+        return self._spans[names][year]
+
+    def _split(self, old: Entry, new: Entry, year: str) -> Split:
+        """The equations of other years have no say in the causes of this one."""
+        names, span = key = (old.series.source, new.series.source), self._span(old, new, year)
+        if key not in self._splits:
             if len(self._splits) > _MOST_SPLITS and self._comparison.plan.by_source:
                 self._splits.clear()  # Rows come in the order of their sources.
+                self._spans.clear()
             previous, latest = self._sides
             cut = latest.narrowed(previous, names[1]) if names[0] == names[1] else None
-            self._splits[names] = Split(
-                cut or self._sides, names, self._comparison.years, bool(cut)
-            )
-        return self._splits[names]
+            self._splits[key] = Split(cut or self._sides, names, span, bool(cut))
+        return self._splits[key]
 
     def _of_pair(
         self, pair: Pair, unit: str, years: Collection[str]
@@ -146,12 +163,22 @@ class Causes:
 
     def _of_both(self, pair: Pair, years: list[str]) -> Iterator[tuple[str, Shares]]:
         old, new = pair.terms
+        first, basis = old[0].entry, new[0].entry
+        if not all(t.series.computed and t.entry.source == basis.source for t in (*old, *new)):
+            yield from self._shared(pair, years, None)
+            return
+        while years:
+            span = self._span(first, basis, years[0])
+            own = [year for year in years if year in span]
+            yield from self._shared(pair, own, self._split(first, basis, own[0]))
+            years = [year for year in years if year not in own]
+
+    def _shared(
+        self, pair: Pair, years: list[str], split: Split | None
+    ) -> Iterator[tuple[str, Shares]]:
+        old, new = pair.terms
         basis, cause = new[0].entry, _whole_cause([*old, *new])
         was, now = _as_mass(old, basis), _as_mass(new, basis)
-        is_one_equation = all(
-            term.series.computed and term.entry.source == basis.source for term in (*old, *new)
-        )
-        split = self._split(old[0].entry, basis) if is_one_equation else None
         if not (was and now) or (
             pair.is_resplit and cause == "method" and not (split and split.mixable)
         ):
@@ -213,11 +240,11 @@ class Causes:
             return self._moved(term, side, [entry], twins, unit, year, "coverage")
         old, new = (others[0], entry) if side else (entry, others[0])
         carrier = _whole_cause([term, term._replace(entry=others[0])])
-        if old.series.computed and new.series.computed and self._split(old, new).mixable:
+        if old.series.computed and new.series.computed and self._split(old, new, year).mixable:
             shared = set(entry.split).intersection(pair for each in others for pair in each.split)
             alike = [[e for e in found if shared.issubset(e.split)] for found in (own, others)]
             return self._moved(
-                term, side, alike[0], alike[1], unit, year, self._split(old, new).carrier
+                term, side, alike[0], alike[1], unit, year, self._split(old, new, year).carrier
             )
         return {carrier: size}
 
@@ -228,7 +255,7 @@ class Causes:
     def _coverage(self, old: Entry, new: Entry, year: str, labelled: Entry | None = None) -> str:
         if self._by_aspect and old.series.computed and new.series.computed:
             labels = (labelled or new).series.all_labels
-            if self._split(old, new).covered_by_factor(labels, year):
+            if self._split(old, new, year).covered_by_factor(labels, year):
                 return FACTOR_COVERAGE
         return "coverage"
 

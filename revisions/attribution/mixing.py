@@ -101,7 +101,10 @@ class Split:
         years: Years,
         is_narrowed: bool = False,
     ) -> None:
-        """It `is_narrowed` if the sides have only the cells that the revisions reach."""
+        """Each side has one equation in all the `years`.
+
+        It `is_narrowed` if the sides have only the cells that the revisions reach.
+        """
         self.is_narrowed = is_narrowed
         self._sides, self._years = sides, years
         self._sources = [with_stocks(side, name) for side, name in zip(sides, names, strict=True)]
@@ -158,18 +161,12 @@ class Split:
             each: None
             for side, own in zip(self._sides, (old, new), strict=True)
             for formula in dict.fromkeys(own.values())
-            for each in side.calculator.years_read(formula, self._years_of(formula, own))
+            for each in side.calculator.years_read(formula, self._years)
         }
         for subject, years in read:
             if all(subject in named for named in self._named) and self._differs(subject, years):
                 players.add(aspect_of(self._sides[1], subject))
         return sorted(players)
-
-    def _years_of(self, formula: Node, by_year: Mapping[str, Node]) -> Years:
-        """All, since the other side may have the formula in others, unless it reads the past."""
-        if any(node.kind in FUNCTIONS for node in formula.walk()):
-            return tuple(year for year, each in by_year.items() if each == formula)
-        return self._years
 
     def _differs(self, subject: Subject, years: Years) -> bool:
         if holds_labels(self._sides[1], subject):

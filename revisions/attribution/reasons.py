@@ -3,15 +3,16 @@
 Which reasons a figure has is settled by `Effects`. This only sorts them.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 
 from ledger.history import History
 from ledger.provenance import Origin
-from methods.accounts.entries import Entry, is_number
+from methods.accounts.entries import Entry, Key, Term, is_number
 from methods.definitions import labels_of
 from methods.formulas import Subject
 from methods.gases import plain_gas
@@ -90,6 +91,9 @@ class Reasons:
                 largest = max(largest, abs(factor * effect))
         if any(key[-1] != row.key[-1] for key in factors):
             self._add_reweighing(found, row, year)
+        for term in terms:
+            if setters := self._kept_out_by(term.entry, year):
+                found[setters[-1]] += _unexplained(found, row, year)
         is_rest = len(signed) > len(terms)
         return {
             o: tidy(size) for o, size in found.items() if not (is_rest and is_noise(size, largest))
@@ -97,12 +101,22 @@ class Reasons:
 
     def _add_reweighing(self, found: ByOrigin, row: Row, year: str) -> None:
         """What the masses of a gas do not explain is due to the GWP set."""
-        difference = sum((move.difference or ZERO for move in row.moves if move.year == year), ZERO)
         setters = [
             o for o, e in self.edits_of(None) if isinstance(e, SettingEdit) and e.section == "gwp"
         ]
-        if setters and not same(difference, sum(found.values(), ZERO)):
-            found[setters[-1]] += difference - sum(found.values(), ZERO)
+        if setters and (rest := _unexplained(found, row, year)):
+            found[setters[-1]] += rest
+
+    @cached_property
+    def _kept_out(self) -> dict[Key, Term]:
+        return {term.entry.key: term for own in self.comparison.kept_out for term in own}
+
+    def _kept_out_by(self, entry: Entry, year: str) -> list[Origin]:
+        """The changes that put a figure into the totals, or took it out, without moving it."""
+        if not (self._kept_out and (term := self._kept_out.get(entry.key))):
+            return []
+        fields = _PLACING if year in term.cells else ()
+        return in_turn({o for field in fields for o in self.of_definition(entry.source, field)})
 
     def rows(self, only: Collection[str] | None = None) -> Iterator[Row]:
         """The rows that moved, and the years in which changes only offset each other."""
@@ -187,11 +201,12 @@ class Reasons:
         )
 
     @cached_property
-    def _recomputed(self) -> set[str]:
-        return set[str]().union(*map(self._replay.recomputed, self._replay.steps))
+    def _recomputed(self) -> Counter[str | None]:
+        return Counter(chain(*map(self._replay.recomputed, self._replay.steps)))
 
-    def may_have_moved(self, source: str) -> bool:
-        return not self._recomputed.isdisjoint(self.ids(source))
+    def steps_behind(self, source: str) -> int:
+        """How many steps may have moved a source through its equation."""
+        return sum(self._recomputed[name] for name in set(self.ids(source)))
 
     def computed_sources(self) -> list[str]:
         return list(self._own_ids[0] | self._own_ids[1])
@@ -299,6 +314,12 @@ class Reasons:
             for side in self.comparison.sides.inventories
         )
         return {isinstance(old.get(y), Decimal) != isinstance(new.get(y), Decimal) for y in years}
+
+
+def _unexplained(effects: ByOrigin, row: Row, year: str) -> Decimal:
+    difference = sum((move.difference or ZERO for move in row.moves if move.year == year), ZERO)
+    explained = sum(effects.values(), ZERO)
+    return ZERO if same(difference, explained) else difference - explained
 
 
 def reasons_for(history: History, comparison: Comparison) -> Reasons:

@@ -20,7 +20,7 @@ from methods.definitions import in_language
 from methods.dependencies import downstream, subjects
 from methods.periods import named_years, spans
 from methods.problems import quoted, refuse, suggest
-from methods.values import ZERO, exact
+from methods.values import ZERO
 from revisions.accounts.selection import Names, View, chosen_sources, names, relative, view_of
 from revisions.checks import publications, submitted, sums, time_series
 from revisions.checks.finding import Finding, Scene

@@ -211,6 +211,8 @@ class Resubmission:
                 aspects |= {"activity", "factor"}  # They are shares of the imported figure.
             for aspect in aspects or facts:
                 origins[aspect].append(origin)
+        if self._effects[source].get("method") and not origins["method"]:
+            origins["method"] = self._reasons.of_source(source)  # Its inputs could not be mixed.
         revised = [aspect for aspect in ASPECTS if facts.get(aspect)]
         leading = self._leading(source, revised)
         column = {}
@@ -264,7 +266,9 @@ class Resubmission:
         """Coverage has no row of its own. It stands, named as such, in that of its input."""
         if cause != "coverage":
             return "factor" if cause == FACTOR_COVERAGE else cause
-        latest = self._definitions(source)[1]
+        old, latest = self._definitions(source)
+        if old and latest and (old.gas, old.memo_labels) != (latest.gas, latest.memo_labels):
+            return "method"
         named = named_in(latest, self._comparison.years) if latest else ()
         return "activity" if "activity" in map(self._reasons.aspect, named) else "reported"
 

@@ -29,7 +29,7 @@ class InputFacts:
 
     def of_source(self, source: str) -> tuple[dict[str, list[str]], bool]:
         """Sentences by aspect, and whether any of them rests on a reconstruction."""
-        if not self._reasons.may_have_moved(source):
+        if not self._reasons.steps_behind(source):
             return {}, False
         reach = self._reasons.reach(source)
         values: dict[str, dict[str, list[ChangedValue]]] = defaultdict(dict)

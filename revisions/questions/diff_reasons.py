@@ -39,7 +39,11 @@ def reason_notes(
     counts = Counter(source for source, _ in present)
     for source, origin in sorted(present, key=lambda each: natural(each[0])):
         causes = present[source, origin]
-        for cause in reasons.causes(source, origin, causes) if counts[source] > 1 else causes:
+        if counts[source] > 1:
+            causes = reasons.causes(source, origin, causes)
+        elif reasons.steps_behind(source) > 1:  # It may have masked another change.
+            causes = causes & reasons.causes(source, origin, causes) or causes
+        for cause in causes:
             found[cause, origin].append(source)
     lines = []
     for cause, origin in sorted(found, key=lambda each: (CAUSES.index(each[0]), each[1].number)):

@@ -184,7 +184,7 @@ class Assessment:
         if leaf.source == GWP_SET:
             edits = self._reasons.edits_of(None)
             setters = [o for o, e in edits if isinstance(e, SettingEdit) and e.section == "gwp"]
-            return [each for each in setters[-1:] if not self._provenance.is_whole_file(each)]
+            return [] if any(map(self._provenance.is_whole_file, setters)) else in_turn(setters)
         found: dict[Origin, None] = {}
         for move in moves:
             effects = self._reasons.effects_on(leaf.row, move.year)

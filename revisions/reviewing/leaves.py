@@ -2,23 +2,22 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Context, Decimal
+from decimal import Context
 from functools import cached_property
 from typing import NamedTuple
 
 from ledger.inventory import Inventory
 from ledger.sealing.approvals import GWP_SET
+from methods.accounts.entries import numbers
 from methods.categories import identity
 from methods.gases import ALL_GASES, plain_gas
-from methods.units import conversion, mass_conversion
-from methods.values import ONE, ZERO, amount
+from methods.units import conversion, gas_conversion, mass_conversion
+from methods.values import ONE, ZERO, amount, tidy
 from revisions.accounts.comparison import Move, Row, compared
-from revisions.accounts.headlines import total_rows
 from revisions.accounts.ranking import head_of, leaf_rows
 from revisions.accounts.rows import COMMON_UNIT
 from revisions.accounts.selection import View
-from revisions.accounts.totals import REST, WITHOUT_LAND, Totals
-from revisions.attribution.causes import Causes
+from revisions.accounts.totals import REST, WITHOUT_LAND, Totals, is_weighed
 
 # The same figures may come by another route, or in another unit.
 _DIGITS = Context(prec=12)
@@ -83,31 +82,44 @@ class Leaves:
         entry = head_of(leaf.row)
         return any(identity(each) in (identity(entry.source), *entry.place) for each in sources)
 
+    @cached_property
+    def _rows(self) -> list[Row]:
+        return leaf_rows(self.comparison)
+
     def _of_categories(self) -> Iterator[Leaf]:
-        for row in leaf_rows(self.comparison):
+        for row in self._rows:
             if moves := [move for move in row.moves if move.difference]:
                 labels = dict(zip(self.comparison.columns, row.key, strict=False))
                 own = tuple((name, labels[name]) for name in self.columns if labels[name])
                 yield Leaf(row.key[0], row.key[1], own, row._replace(moves=moves))
 
     def _of_gwp(self) -> Iterator[Leaf]:
-        """Its effect on all totals together, as the difference of one row."""
+        """Its effect on the previous masses. With the other rows, that makes up the totals."""
         comparison = self.comparison
-        if len({side.state.gwp for side in comparison.sides.inventories} - {""}) < 2:
+        old, new = (side.state.gwp for side in comparison.sides.inventories)
+        if not (old and new) or old == new:
             return
         rows = Totals(comparison.sides, shared=True).rows(sectors=False)
-        national = {k: v for k, v in rows.items() if k[-2] == ALL_GASES and k[-3] != WITHOUT_LAND}
-        causes, sums = Causes(comparison), dict[str, tuple[Decimal, Decimal]]()
-        found = list(total_rows(comparison, national))
-        for row in found:
-            shares = causes.of_row(row)
-            for move in row.moves:
-                before, effect = sums.get(move.year, (ZERO, ZERO))
-                own = shares.get(move.year, {}).get("gwp", ZERO)
-                sums[move.year] = before + amount(move.previous), effect + own
-        moves = [
-            Move(y, was, was + by, by, "changed") for y, (was, by) in sorted(sums.items()) if by
-        ]
-        if moves:
+        national = [v for k, v in rows.items() if k[-2] == ALL_GASES and k[-3] != WITHOUT_LAND]
+        before = numbers([term for terms in national for term in terms[0]])
+        reweighed = []
+        for row in self._rows:
+            for term in (each for each in row.terms[0] if is_weighed(each.entry)):
+                was, now = (
+                    gas_conversion(term.entry.gas, row.key[-1], COMMON_UNIT, gwp) or ZERO
+                    for gwp in (old, new)
+                )
+                reweighed.append(term._replace(factor=term.factor * (now - was)))
+        moves = []
+        for year, effect in sorted(numbers(reweighed).items()):
+            if effect and year in comparison.years:
+                total = before.get(year, ZERO)
+                moves.append(Move(year, total, total + effect, tidy(effect), "changed"))
+        if moves and national:
             key = (GWP_SET, ALL_GASES, *[""] * len(comparison.columns[2:]), COMMON_UNIT)
-            yield Leaf(GWP_SET, ALL_GASES, (), Row(key, found[0].terms, moves, found[0].pairs))
+            yield Leaf(
+                GWP_SET,
+                ALL_GASES,
+                (),
+                Row(key, national[0], moves, comparison.paired(*national[0])),
+            )

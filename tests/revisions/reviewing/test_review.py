@@ -78,6 +78,53 @@ def test_the_gwp_set_is_one_row(bench):
     assert statuses(bench) == [("GWP set", "explained")]
 
 
+def test_the_gwp_set_and_the_other_rows_make_up_the_total(bench):
+    bench.load(table(OLD), gwp="AR4")
+    bench.next()
+    bench.load(table(OLD, ch4=20), gwp="AR5")
+    found = figures(revisions.review(bench.ledger, "a", "b"), "difference", "source")
+    assert found == {"3.A": (20 - 10) * 28, "GWP set": 10 * (28 - 25)}
+    assert sum(found.values()) == 20 * 28 - 10 * 25
+
+
+TWO = """
+gwp = "AR6"
+[source.s]
+gas = "CH4"
+category = "1.A"
+method = "use * 2"
+[source.t]
+gas = "CH4"
+category = "1.B"
+method = "use"
+[activity.use]
+unit = "t"
+values = { 2000 = 100 }
+"""
+
+
+def test_a_kind_of_a_gas_with_its_own_gwp_is_a_recalculation(bench):
+    bench.apply(TWO)
+    bench.next()
+    bench.apply('[source.t]\ngas = "CH4 fossil"')
+    found = revisions.review(bench.ledger, "a", "b", unit="t CO2 eq")
+    assert figures(found, "difference", "gas") == {"CH4 fossil": 2980, "CH4": -2790}
+
+
+@pytest.mark.parametrize("edit", ["memo = true", 'part_of = "s"'])
+@pytest.mark.parametrize(("previous", "latest", "size"), [("a", "b", -100), ("b", "a", 100)])
+def test_a_source_that_leaves_the_totals_or_enters_them(bench, edit, previous, latest, size):
+    bench.apply(TWO)
+    bench.next()
+    bench.apply(f"[source.t]\n{edit}", reason="Counted twice")
+    (row,) = revisions.review(bench.ledger, previous, latest)
+    assert (row["source"], row["difference"], row["status"]) == ("t", size, "explained")
+    assert "Counted twice" in row["explanation"]
+    notes = " ".join(revisions.diff(bench.ledger, previous, latest).notes)
+    assert "totals of a, and are kept out of those of b: t CH4 100 t in 2000" in notes
+    assert "total stays" not in notes
+
+
 def test_a_reason_of_its_own_explains_and_that_of_a_file_does_not(pair):
     pair.set("2.A.1", 104, "Clinker was misread", year=2000)
     assert dict(statuses(pair)) == {
