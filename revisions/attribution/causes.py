@@ -189,10 +189,10 @@ class Causes:
         rows = split.rows(basis.series.all_labels) if split else []
         if was.weight == now.weight:
             if split and split.is_narrowed and rows:
-                years = [y for y in years if len({row.get(y) for row in rows}) > 1]
+                moved = {y for row in rows[1:] for y in revised_years(rows[0], row)}
             else:
                 moved = {y for row in (was.cells, *rows) for y in revised_years(row, now.cells)}
-                years = [year for year in years if year in moved]
+            years = [year for year in years if year in moved]
         for year in years:
             previous, latest = amount(value_of(was.cells[year])), amount(value_of(now.cells[year]))
             if split:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.inventory import Inventory
@@ -63,6 +64,14 @@ def written(found: Source | Quantity | None) -> Mapping[str, str]:
     return found.formula if found else {}
 
 
+@lru_cache(maxsize=256)
+def _years_by_formula(formulas: tuple[tuple[str, str], ...], years: Years) -> Mapping[str, Years]:
+    found: dict[str, list[str]] = defaultdict(list)
+    for year, formula in by_year(dict(formulas), years).items():
+        found[formula].append(year)
+    return {formula: tuple(own) for formula, own in found.items()}
+
+
 class Lineage:
     """With `deciding`, a number that is multiplied by zero or by a notation key is not followed."""
 
@@ -75,13 +84,14 @@ class Lineage:
         self._arrays, self._indexes = {}, {}
 
     def array(self, node: Node, horizon: Years) -> Array | LabelMap:
-        if (node, horizon) not in self._arrays:
+        if (array := self._arrays.get((node, horizon))) is None:
             found = node.subject and definition(self.side.state, node.subject)
             if isinstance(found, Quantity) and found.gives:
-                self._arrays[node, horizon] = self.side.calculator.mapping(node.names[0], horizon)
+                array = self.side.calculator.mapping(node.names[0], horizon)
             else:
-                self._arrays[node, horizon] = self.side.calculator.evaluate(node, horizon)
-        return self._arrays[node, horizon]
+                array = self.side.calculator.evaluate(node, horizon)
+            self._arrays[node, horizon] = array
+        return array
 
     def strands(self, node: Node, bound: Bound, years: Years, horizon: Years) -> list[Strand]:
         """The series of a node that agree with some labels, as far as it has their dimensions."""
@@ -100,8 +110,11 @@ class Lineage:
                 for labels in array.rows:
                     index[tuple(labels[i] for i in positions)].append(labels)
             keys = self._indexes[id(array), positions].get(wanted, [])
-        found = ((labels, tuple(filter(array.rows[labels].__contains__, years))) for labels in keys)
-        return [Strand(node, array, labels, own, horizon) for labels, own in found if own]
+        found = []
+        for labels in keys:
+            if own := tuple(filter(array.rows[labels].__contains__, years)):
+                found.append(Strand(node, array, labels, own, horizon))
+        return found
 
     def behind(self, strand: Strand) -> Iterator[Strand]:
         """The strands that one is directly calculated from."""
@@ -123,15 +136,15 @@ class Lineage:
 
     def _of_subject(self, strand: Strand, subject: Subject) -> Iterator[Strand]:
         found = definition(self.side.state, subject)
-        by_formula: dict[str, list[str]] = defaultdict(list)
-        for year, formula in by_year(written(found), strand.years).items():
-            by_formula[formula].append(year)
-        for formula, years in by_formula.items():
-            holding = by_year(written(found), strand.horizon)
-            horizon = tuple(year for year, text in holding.items() if text == formula)
-            yield from self.strands(parse_formula(formula), strand.bound, tuple(years), horizon)
         if isinstance(found, Quantity) and not found.formula:
             yield from self._of_given(strand, found)
+            return
+        formulas = tuple(written(found).items())
+        horizons = _years_by_formula(formulas, strand.horizon)
+        for formula, years in _years_by_formula(formulas, strand.years).items():
+            yield from self.strands(
+                parse_formula(formula), strand.bound, years, horizons.get(formula, ())
+            )
 
     def _of_given(self, strand: Strand, quantity: Quantity) -> Iterator[Strand]:
         if names := self.rest_dimensions(strand):

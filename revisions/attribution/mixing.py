@@ -266,9 +266,8 @@ class Split:
         if not cells or Fault in map(type, cells):
             return {"method": latest - previous}
         worth = list(map(amount, cells))
-        shares = (
-            dict(zip(self._players, shapley(worth), strict=True)) if len(set(worth)) > 1 else {}
-        )
+        is_moved = worth.count(worth[0]) < len(worth)
+        shares = dict(zip(self._players, shapley(worth), strict=True)) if is_moved else {}
         if self._cut:
             gained, lost = (
                 ZERO if same(a, b) else a - b

@@ -21,6 +21,10 @@ class Reach(NamedTuple):
     through: list[dict[Subject, Reads]]
     upstream: list[list[Subject]]
 
+    @property
+    def subjects(self) -> dict[Subject, None]:
+        return {each: None for side in self.through for reads in side.values() for each in reads}
+
     def merged(self) -> Reads:
         return merged(reads for side in self.through for reads in side.values())
 
@@ -48,7 +52,7 @@ def is_read(edit: Edit, reads: Reads) -> bool:
     labels = tuple(sorted(zip(edit.quantity.dimensions, labels_of(edit.key), strict=True)))
     own = reads[edit.subject]
     years = own.get(labels) or own.get(read_as(edit.quantity, edit.key), set())
-    return any(covers(",".join(edit.after), year) for year in years)
+    return not years.isdisjoint(edit.after) or any(covers(",".join(edit.after), y) for y in years)
 
 
 def admitted(lineage: Lineage, subject: Subject, years: Years, view: View) -> list[Strand]:

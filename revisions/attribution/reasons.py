@@ -247,7 +247,7 @@ class Reasons:
             for side, behind in zip(self.comparison.sides.inventories, reach.upstream, strict=True):
                 stocks = (each for each in behind if each in edits and is_stock(side, each))
                 routes += [(edit, None) for each in stocks for edit in edits[each]]
-            for edit in (each for subject in reach.merged() for each in edits.get(subject, ())):
+            for edit in (each for subject in reach.subjects for each in edits.get(subject, ())):
                 routes += [(edit, named) for named in reach.inputs_with(edit)]
         return routes
 
