@@ -64,6 +64,18 @@ def without_replaced(state: State, name: str, source: Source) -> State:
     return without_reported(state, set(map(identity, [name, *codes])), set(map(plain_gas, gases)))
 
 
+def left_above(state: State, name: str, source: Source) -> list[str]:
+    """A warning if the figures that a source may be meant to replace are those of its category."""
+    code, gas = identity(source.category), plain_gas(source.gas)
+    heads = map(split_key, state.reported if source.category and not code_path(name) else ())
+    above = {own for own, of, _, _ in heads if identity(own) == code and gas in ("", plain_gas(of))}
+    return [
+        f"source {name}: drop_reported leaves the imported figures of {each}, which stand for it "
+        f"in every total. To replace them, give the source the id {quoted(each)}."
+        for each in sorted(above)
+    ]
+
+
 def additive(
     labels: Mapping[str, set[str]], adds_up: Iterable[str], totals: Mapping[str, str]
 ) -> dict[str, Dimension]:

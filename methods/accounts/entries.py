@@ -116,7 +116,8 @@ class Entry:
     @property
     def key(self) -> "Key":
         if self._key is None:
-            self._key = Key(self.context, self.source, self.gas, self.split)
+            blend = "" if self.share is ONE else plain_gas(self.series.gas)
+            self._key = Key(self.context, self.source, self.gas, self.split, blend)
         return self._key
 
     @property
@@ -171,12 +172,13 @@ class Entry:
 
 
 class Key(NamedTuple):
-    """What an entry is known by in any submission."""
+    """What an entry is known by in any submission. A gas in a `blend` is not that gas alone."""
 
     context: Pairs
     source: str
     gas: str
     split: Pairs
+    blend: str
 
 
 class Term(NamedTuple):

@@ -1,14 +1,12 @@
 """Where a total is incomplete, because a series that counts in other years has no figure."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from typing import NamedTuple, cast
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from methods.accounts.entries import Entry
+from methods.accounts.entries import Entry, all_numbers, is_number
 from methods.periods import Years
 from methods.series import Pairs, Series
-from methods.values import Keys
 
 
 class Missing(NamedTuple):
@@ -50,15 +48,9 @@ def _inside_sums(entry: Entry, years: frozenset[str]) -> list[Missing]:
 
 def withheld(series: Series) -> set[str]:
     """The years in which there is an amount, but it is confidential."""
-    if series.computed:
-        if set(map(type, series.cells.values())) == {Decimal}:
-            return set()
-        keyed = [(year, cell) for year, cell in series.cells.items() if isinstance(cell, Keys)]
-        return {year for year, cell in keyed if "C" in str(cell)}
-    texts = cast(Mapping[str, str], series.cells)
-    if "C" not in "".join(texts.values()):
+    if all_numbers(series.cells.values()):
         return set()
-    return {year for year, text in texts.items() if "C" in text}
+    return {y for y, cell in series.cells.items() if not is_number(cell) and "C" in str(cell)}
 
 
 def _has_amounts(entry: Entry) -> bool:

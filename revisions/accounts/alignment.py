@@ -1,8 +1,9 @@
 """The leaves of two submissions, paired at the finest level that both have."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from methods.accounts.entries import Entry, Key, Term, add, numbered
 from methods.accounts.gaps import withheld
@@ -40,9 +41,16 @@ def _hidden(term: Term) -> set[str]:
     return withheld(term.series) if term.entry.holders and not term.series.computed else set()
 
 
-def paired(
-    old: Sequence[Term], new: Sequence[Term], years: Collection[str], gwp: str
-) -> list[Pair]:
+class Basis(NamedTuple):
+    """The years that two submissions share, the latest's GWP set, and the reallocated sources."""
+
+    years: frozenset[str]
+    gwp: str
+    reallocated: frozenset[str]
+
+
+def paired(old: Sequence[Term], new: Sequence[Term], basis: Basis, in_one_unit: bool) -> list[Pair]:
+    """Unless the terms are `in_one_unit`, each is in that of its entry."""
     pairs: dict[Key, Pair] = {}
     for side, terms in ((1, new), (0, old)):
         for term in terms:
@@ -51,16 +59,16 @@ def paired(
                 pairs[key] = Pair(term.entry)
             pairs[key].terms[side].append(term)
     if any(term.entry.under for term in (*old, *new)):
-        _open_covers(pairs)
+        _open_covers(pairs, in_one_unit)
     lone = [key for key, pair in pairs.items() if not all(pair.terms)]
     if lone and old and new:
         _join_resplit(pairs, lone)
     if old and new and len(pairs) > 1:
-        _raise_finer(pairs, frozenset(years), gwp)
+        _raise_finer(pairs, basis)
     return [pair for pair in pairs.values() if any(pair.terms)]
 
 
-def _open_covers(pairs: dict[Key, Pair]) -> None:
+def _open_covers(pairs: dict[Key, Pair], in_one_unit: bool) -> None:
     """One side counts a part whose parent it lacks; the other has that part under the parent."""
     for pair in list(pairs.values()):
         for side in (0, 1):
@@ -74,7 +82,8 @@ def _open_covers(pairs: dict[Key, Pair]) -> None:
                     years = twin.years(1 - side) & part.covered.intersection(cover.cells)
                     years -= estimated | twin.years(side)
                     if years:
-                        scale = cover.factor / cover.entry.share * factor * part.share
+                        scale = cover.factor / cover.entry.share * part.share
+                        scale *= factor if in_one_unit else 1
                         own = Term(part, scale, part.remainder).within(years)
                         twin.terms[side].append(own)
                         pair.terms[side].append(own._replace(factor=-scale))
@@ -102,14 +111,15 @@ def _join_resplit(pairs: dict[Key, Pair], lone: list[Key]) -> None:
             pairs[target].is_resplit = True
 
 
-def _raise_finer(pairs: dict[Key, Pair], years: frozenset[str], gwp: str) -> None:
+def _raise_finer(pairs: dict[Key, Pair], basis: Basis) -> None:
     """What the other side does not state, but has inside a wider figure, joins that figure."""
     lone = [
         (pair, side, alone)
         for pair in pairs.values()
         if not _has_same_years(pair)
+        if all(pair.terms) or pair.head.source not in basis.reallocated
         for side in (0, 1)
-        if (alone := (pair.stated(side) - pair.stated(1 - side)) & years)
+        if (alone := (pair.stated(side) - pair.stated(1 - side)) & basis.years)
     ]
     if not lone:
         return
@@ -123,7 +133,7 @@ def _raise_finer(pairs: dict[Key, Pair], years: frozenset[str], gwp: str) -> Non
     lone.sort(key=lambda each: (-len(each[0].head.baskets), -len(each[0].head.place)))
     for pair, side, alone in lone:
         alone -= pair.stated(1 - side)  # Finer terms of the other side may have joined it since.
-        for holder, wider in _wider(pair, side, index[1 - side], gwp):
+        for holder, wider in _wider(pair, side, index[1 - side], basis.gwp):
             unstated = alone & numbered(wider.cells) & holder.years(1 - side)
             if moving := {year for year in unstated if not is_slight(wider.entry, year)}:
                 terms = [term.within(moving) for term in pair.terms[side]]
@@ -157,5 +167,7 @@ def _wider(
             for holder, term in index.get((entry.context, step, gas), ()):
                 other = term.entry
                 is_beside = (step, gas) == (entry.place[0], entry.gas)
+                if gas == entry.gas and other.key.blend != entry.key.blend:
+                    continue  # A blend's row is weighed as a whole.
                 if holder is not pair and entry.fits(other) and (other.totalled or not is_beside):
                     yield holder, term

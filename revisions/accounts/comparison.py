@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from ledger.inventory import Inventory
 from ledger.sealing.caches import Narrowed
-from methods.accounts.entries import ByYear, Entry, Key, Term, add, moved_years, numbered
+from methods.accounts.entries import ByYear, Entry, Term, add, moved_years, numbered
 from methods.implied import UNMOVED
 from methods.values import NOISE, WITHHELD, ZERO, Value, amount, tidy, value_of
-from revisions.accounts.alignment import Pair, paired
-from revisions.accounts.reallocations import Reallocation, kept_out, reallocations
-from revisions.accounts.rows import RowKey, RowPlan, Rows, in_order
+from revisions.accounts.alignment import Basis, Pair, paired
+from revisions.accounts.reallocations import Reallocation, kept_out, reallocations, recategorised
+from revisions.accounts.rows import Lent, RowKey, RowPlan, Rows, in_order
 from revisions.accounts.selection import View
 from revisions.accounts.sides import Sides, identity_of
 
@@ -69,10 +69,24 @@ class Comparison:
         if isinstance(self.latest, Narrowed):
             return []
         old, new = (accounts.leaves for accounts in self.sides.accounts)
-        return self.paired(old, new)
+        return self.paired(old, new, in_one_unit=False)
 
-    def paired(self, old: list[Term], new: list[Term]) -> list[Pair]:
-        return paired(old, new, self.years, self.sides.rules.gwp)
+    def paired(self, old: list[Term], new: list[Term], *, in_one_unit: bool = True) -> list[Pair]:
+        return paired(old, new, self._basis, in_one_unit)
+
+    @cached_property
+    def _basis(self) -> Basis:
+        return Basis(self._common, self.sides.rules.gwp, recategorised(self.sides))
+
+    @cached_property
+    def divided_blends(self) -> set[tuple[str, str]]:
+        """Sources and blends of which a component lies in, or holds, that gas outside the blend."""
+        found = set()
+        for entry in (e for own in self.sides.accounts for e in own.entries if e.share != 1):
+            linked = (*entry.holders, *entry.covers, *entry.under, *(p.entry for p in entry.parts))
+            if any(e.gas == entry.gas and e.key.blend != entry.key.blend for e in linked):
+                found.add((entry.source, entry.key.blend))
+        return found
 
     @cached_property
     def is_plain(self) -> bool:
@@ -89,18 +103,19 @@ class Comparison:
         """The pairs in which one side's parts were added up to meet the other."""
         return [] if self.is_plain else [each for each in self.pairs if each.finer]
 
-    def _lent(self) -> dict[Key, RowKey]:
+    def _lent(self) -> Lent:
         """Where one side has only a parent and the other only its parts, they make up its row."""
-        lent = {}
+        lent: Lent = {}
+        selected = {entry for own in self.sides.selected for entry in own} if self.raised else ()
         for pair in self.raised:
             for side, term in pair.finer:
-                wider = pair.terms[1 - side][0].entry
-                has_own = any(
-                    each.key == wider.key and each.numbered >= set(term.cells)
-                    for each in term.entry.holders
-                )
-                if not has_own and self.plan.key_of(wider) != self.plan.key_of(term.entry):
-                    lent[term.entry.key] = self.plan.key_of(wider)
+                wider, years = pair.terms[1 - side][0].entry, set(term.cells)
+                for holder in (each for each in term.entry.holders if each.key == wider.key):
+                    years -= holder.numbered
+                key = self.plan.key_of(wider)
+                if years and wider in selected and key != self.plan.key_of(term.entry):
+                    own = lent.setdefault(term.entry.key, {})
+                    own[key] = own.get(key, self._common) - years
         return lent
 
     @cached_property

@@ -17,7 +17,7 @@ from revisions.accounts.reallocations import Reallocation
 from revisions.accounts.remarks import Remarks
 from revisions.accounts.rows import Rows
 from revisions.accounts.sides import Sides
-from revisions.accounts.totals import REST, Totals, is_weighed
+from revisions.accounts.totals import NATIONAL, REST, Totals, is_weighed
 from revisions.wording.figures import brief
 from revisions.wording.words import joined, say
 
@@ -136,7 +136,7 @@ def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows, gas: st
     gases = {key[-2] for key in rows}
     if (
         gas == ALL_GASES
-        and gas not in gases
+        and not any(key[-2] == gas and key[-3] in NATIONAL for key in rows)
         and any(is_weighed(e) for own in sides.selected for e in own)
     ):
         notes.append(say("note.no_gwp", lang))
@@ -159,8 +159,9 @@ def _finer_notes(comparison: Comparison) -> Iterator[str]:
     for pair in comparison.raised:
         selected = selected or {entry for own in comparison.sides.selected for entry in own}
         for side, term in pair.finer:
-            if term.entry in selected and numbered(term.cells):
-                found[side][pair.terms[1 - side][0].entry.source] = None
+            wider = pair.terms[1 - side][0].entry
+            if (term.entry in selected or wider in selected) and numbered(term.cells):
+                found[side][wider.source] = None
     for side, parents in found.items():
         name = comparison.sides.inventories[side].name
         yield say("note.finer", lang, name=name, parents=joined(sorted(parents, key=natural), lang))

@@ -55,7 +55,7 @@ def leaf_rows(comparison: Comparison, wanted: Callable[[Pair], bool] = bool) -> 
     pairs = comparison.pairs
     if sides.view.narrows:
         old, new = (accounts.leaves for accounts in sides.own_accounts)
-        pairs = comparison.paired(old, new)
+        pairs = comparison.paired(old, new, in_one_unit=False)
     for pair in (each for each in pairs if wanted(each) and not sides.is_lone(each.head)):
         for key, part in _placed(comparison, pair):
             grouped.setdefault(key, []).append(part)
@@ -114,12 +114,14 @@ def _key(comparison: Comparison, pair: Pair, entry: Entry) -> RowKey:
         key = (*key[:-1], unit)
     if not plan.by_source:
         return key
-    source, *others = key
+    source, gas, *others = key
+    if entry.key.blend and (entry.source, entry.key.blend) in comparison.divided_blends:
+        gas = entry.gas  # What counts of it no longer has the blend's GWP.
     if entry.category.standing == "total" and entry.sector:
         source = entry.sector
     if is_rest(pair):
         source = REST.format(source)
-    return (source, *others)
+    return (source, gas, *others)
 
 
 def is_rest(pair: Pair) -> bool:

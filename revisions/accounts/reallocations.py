@@ -30,6 +30,15 @@ def kept_out(sides: Sides, index: int) -> list[Term]:
     return found
 
 
+def recategorised(sides: Sides) -> frozenset[str]:
+    """The sources that have an equation on both sides, under two codes, selected or not."""
+    old, new = (
+        {sides.renames.common(side.state, n): e.category for n, e in side.state.sources.items()}
+        for side in sides.inventories
+    )
+    return frozenset(n for n in old if n in new and identity(old[n]) != identity(new[n]))
+
+
 def reallocations(sides: Sides) -> list[Reallocation]:
     old, new = sides.inventories
     if old.categories == new.categories:

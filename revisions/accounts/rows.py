@@ -1,11 +1,11 @@
 """The entries of one or more submissions, gathered into the rows that were asked for."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cache
 
-from methods.accounts import once, opened
+from methods.accounts import Accounts, once, opened
 from methods.accounts.entries import Entry, Key, Term, separates
 from methods.categories import natural
 from methods.definitions import CATEGORY
@@ -28,6 +28,8 @@ from revisions.wording.words import joined, say
 # The labels of a row in the order of its columns, and then its unit.
 RowKey = tuple[str, ...]
 Rows = dict[RowKey, list[list[Term]]]
+# For an entry: the rows of parents that it also stands in, with the years in which it does not.
+Lent = dict[Key, dict[RowKey, frozenset[str]]]
 COMMON_UNIT = "kt CO2 eq"
 
 
@@ -100,7 +102,7 @@ class RowPlan:
             parse_unit(self.wanted or "1")
         self._units = self._units_by_labels()
         # Entries that also stand in the row of a parent which their submission does not have.
-        self.lent: Mapping[Key, RowKey] = {}
+        self.lent: Lent = {}
 
     def _gas_spellings(self) -> dict[tuple[str, str], str]:
         """Where a source writes one gas in two ways, its rows have the latest's."""
@@ -143,9 +145,10 @@ class RowPlan:
             unit = unit_for(entry.gas, unit, units, self.wanted, self._sets)
         return (*labels, unit)
 
-    def gather(self, entries: Iterable[Entry], gwp: str) -> dict[RowKey, list[Term]]:
-        """The rows of one side, each cut to the cells that count in it."""
+    def gather(self, entries: Iterable[Entry], accounts: Accounts) -> dict[RowKey, list[Term]]:
+        """The rows of some entries of the accounts, each cut to the cells that count in it."""
         rows: dict[RowKey, list[Term]] = defaultdict(list)
+        gwp = accounts.rules.gwp
         for entry in entries:
             if entry.standing == "memo" and not self._shows_memo(entry):
                 continue
@@ -153,7 +156,9 @@ class RowPlan:
             key = self.key_of(entry)
             if term := own if key[-1] == entry.series.unit else term_in(own, key[-1], gwp):
                 rows[key].append(term)
-            if self.lent and (key := self.lent.get(entry.key, ())):
+        for entry in accounts.entries if self.lent else ():
+            for key, apart in self.lent.get(entry.key, {}).items():
+                own = Term(entry, entry.share, entry.series.cells).without(apart)
                 rows[key] += filter(None, [term_in(own, key[-1], gwp)])
         if self.sides.view.detail:
             return rows
@@ -180,8 +185,8 @@ class RowPlan:
 
     def rows(self, selected: Sequence[Sequence[Entry]]) -> Rows:
         found: Rows = {}
-        for index, (entries, gwp) in enumerate(zip(selected, self._sets, strict=True)):
-            for key, terms in self.gather(entries, gwp).items():
+        for index, entries in enumerate(selected):
+            for key, terms in self.gather(entries, self.sides.accounts[index]).items():
                 if key not in found:
                     found[key] = [[] for _ in selected]
                 found[key][index] = terms

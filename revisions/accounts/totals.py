@@ -38,9 +38,11 @@ def unweighable(leaves: Iterable[Term], gwp: str) -> Iterator[Term]:
 def all_gases(leaves: Sequence[Term], gwp: str) -> list[Term]:
     """The terms of the total in kt CO2 eq. There is none if a GWP set is needed and lacking."""
     weighed = [leaf for leaf in leaves if is_weighed(leaf.entry)]
-    if not gwp and any(family(each.entry.gas) != "CO2" for each in unweighable(weighed, gwp)):
-        return []
-    return converted(weighed, COMMON_UNIT, gwp)
+    return [] if _needs_set(weighed, gwp) else converted(weighed, COMMON_UNIT, gwp)
+
+
+def _needs_set(leaves: Sequence[Term], gwp: str) -> bool:
+    return not gwp and any(family(each.entry.gas) != "CO2" for each in unweighable(leaves, gwp))
 
 
 def steps_for(sides: Sides, without: Sequence[str]) -> set[Path]:
@@ -150,8 +152,8 @@ class Totals:
     ) -> Rows:
         rows: Rows = defaultdict(lambda: [[] for _ in terms])
         unsure = self._unplaced(overlaps) if scope == WITHOUT_LAND else set()
+        gases = {term.entry.gas for own in terms for term in own}
         for index, (own, gwp) in enumerate(zip(terms, self._sets, strict=True)):
-            gases = {term.entry.gas for term in own}
             for term in own:
                 entry = term.entry
                 gas = REST.format(entry.gas) if _is_rest(entry, gases) else family(entry.gas)
@@ -161,6 +163,8 @@ class Totals:
         ordered: Rows = {key: rows[key] for key in sorted(rows, key=_usual_order)}
         whole = [all_gases(own, gwp) for own, gwp in zip(terms, self._sets, strict=True)]
         if not any(whole) or self._sides.view.where.get("gas", ALL_GASES) != ALL_GASES:
+            return ordered
+        if any(_needs_set(own, gwp) for own, gwp in zip(terms, self._sets, strict=True)):
             return ordered
         unit = self._sides.view.unit
         scale = conversion(COMMON_UNIT, unit) if unit else None

@@ -6,6 +6,7 @@ A figure that is the total of others has the causes of its leaves.
 import operator
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -154,8 +155,8 @@ class Causes:
             {y for t in own for y in years if is_number(t.cells.get(y))} for own in pair.terms
         )
         both = [year for year in years if year in had and year in has]
-        if both:
-            yield from self._of_both(pair, both)
+        for part, own in _by_terms(pair, both):
+            yield from self._of_both(part, own)
         for year in (each for each in years if len(both) < len(years) and each not in both):
             for side, terms in enumerate(pair.terms):
                 for term in (each for each in terms if is_number(each.cells.get(year))):
@@ -236,6 +237,8 @@ class Causes:
         if twins and gas_conversion(entry.gas, twins[0].unit, unit, gwp) is None:
             is_weighed = gas_conversion(entry.gas, twins[0].unit, entry.unit, gwp)
             return {"gwp" if is_weighed else _whole_cause([term]): size}
+        if twins and all(each.standing == "memo" or year in each.covered for each in twins):
+            return {"coverage": size}  # What moved it meanwhile moved no total.
         if twins:
             return self._moved(term, side, [entry], twins, unit, year, "coverage")
         old, new = (others[0], entry) if side else (entry, others[0])
@@ -294,6 +297,20 @@ class Causes:
             for cause, share in found.items():
                 shares[cause] += share
         return {cause: share * part for cause, share in shares.items()}
+
+
+def _by_terms(pair: Pair, years: list[str]) -> Iterator[tuple[Pair, list[str]]]:
+    """A pair cut to the terms that it has in each year, so that other years have no say."""
+    terms = [*pair.terms[0], *pair.terms[1]]
+    if len(terms) == 2:
+        yield from [(pair, years)] if years else ()
+        return
+    alike: dict[tuple[bool, ...], list[str]] = defaultdict(list)
+    for year in years:
+        alike[tuple(is_number(term.cells.get(year)) for term in terms)].append(year)
+    for own in alike.values():
+        old, new = ([t for t in side if is_number(t.cells.get(own[0]))] for side in pair.terms)
+        yield replace(pair, terms=(old, new)), own
 
 
 def _is_rounding(pair: Pair, year: str) -> bool:

@@ -164,7 +164,7 @@ class Effects:
             ] + side.reported
         accounts = self._sides.accounts_of(side, series)
         entries = self._comparison.shared(self._sides.select(side, accounts))
-        return self._comparison.plan.gather(entries, accounts.rules.gwp)
+        return self._comparison.plan.gather(entries, accounts)
 
     def _of_end(self, index: int, touched: set[str] | None) -> dict[RowKey, list[Term]]:
         rows = self._comparison.terms

@@ -80,6 +80,8 @@ class Reasons:
         factors: dict[RowKey, Decimal] = {}
         for entry, sign in signed:
             key, gwp = self.comparison.plan.key_of(entry), self.comparison.sides.rules.gwp
+            if entry.gas == row.key[1]:
+                sign *= entry.share  # The effects are those on a whole blend.
             factors.setdefault(
                 key, sign * (gas_conversion(entry.gas, key[-1], row.key[-1], gwp) or ZERO)
             )

@@ -30,9 +30,10 @@ def reason_notes(
     present: dict[tuple[str, Origin], set[str]] = defaultdict(set)
     if reasons.comparison is comparison:
         for row, by_year in zip(rows, shares, strict=True):
+            source = row.key[0] if row.pairs is None else head_of(row).source
             for year, own in by_year.items():
                 for origin in reasons.of_figure(row, year):
-                    present[head_of(row).source, origin].update(c for c in own if own[c])
+                    present[source, origin].update(c for c in own if own[c])
     else:
         present = _through_sources(history, comparison, reasons, rows)
     found: dict[tuple[str, Origin], list[str]] = defaultdict(list)

@@ -23,6 +23,7 @@ from ledger.intake.confidential import marked
 from ledger.intake.declarations import (
     additive,
     known_labels,
+    left_above,
     nameable_labels,
     source_named,
     with_renames,
@@ -114,6 +115,7 @@ class _Reader:
         )
         for name, source in self.replacing.items():
             state = without_replaced(state, name, source)
+            self.notes += left_above(state, name, source)
         for place, subject, choices in self.marks if not self.problems else ():
             with located(f"{place} confidential", self.problems):
                 state = marked(state, subject, choices)

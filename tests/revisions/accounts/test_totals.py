@@ -266,7 +266,7 @@ def test_a_parent_that_absorbs_the_revision_of_its_part(bench, tmp_path):
     notes = " ".join(bench.diff().notes)
     assert "5 (rest) CH4 -20 t in 2020" in notes and "memo items" in notes
     for answer in (bench.diff(source="5"), changelog(bench.ledger, submission="b", source="5")):
-        assert not answer and "are not in its rows: 5.A" in " ".join(answer.notes)
+        assert not answer and "have no rows here: 5.A" in " ".join(answer.notes)
     assert figures(bench.diff(top=5, changes=True), "effect", "source")["5 (rest)"] == -20
     report(bench.ledger, "a", "b", tmp_path / "r.html", source="5")
     assert "Sources recalculated: 1 of 2" in (tmp_path / "r.html").read_text()
