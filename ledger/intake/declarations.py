@@ -97,6 +97,23 @@ def additive(
     return declared
 
 
+def refuse_other_totals(
+    state: State, dimensions: Mapping[str, Dimension], confirmed: Iterable[str]
+) -> None:
+    """A total label that is reworded would count beside the labels that it adds up."""
+    named = set(map(dimension_name, confirmed))
+    totals = {name: e.total for name, e in dimensions.items() if e.total and name not in named}
+    labels = reported_labels(state) if totals else {}
+    for name, total in totals.items():
+        for label in sorted(labels.get(name, ())):
+            if label.casefold() != total.casefold() and is_total(label, name):
+                cause = (
+                    f"the {name} {quoted(label)} looks like a total, but the ledger's is "
+                    f"{quoted(total)}, so it would be counted twice"
+                )
+                raise Invalid(cause, f'Say which is the total, as in --total {name}="{label}"')
+
+
 def source_named(state: State, name: str) -> str:
     known = [
         *state.source_ids(),

@@ -11,6 +11,7 @@ from ledger.intake.declarations import (
     additive,
     known_labels,
     moved_codes,
+    refuse_other_totals,
     reported_labels,
     source_named,
     with_renames,
@@ -221,5 +222,6 @@ def _with_declarations(state: State, table: Table, options: ImportOptions) -> St
         named = {dimension_name(name) for name in options.totals}
         adding = [name for name in summed if name in labels and name not in named]
         dimensions |= additive(labels, [*adding, *options.adds_up], options.totals)
+    refuse_other_totals(state, dimensions, options.totals)
     gwp = gwp_set(options.gwp) if options.gwp else table.reading.gwp or state.gwp
     return replace(state, categories=categories, dimensions=dimensions, gwp=gwp)

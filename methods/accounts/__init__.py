@@ -121,6 +121,15 @@ def once(terms: Sequence[Term]) -> list[Term]:
     return [term for term in kept if term.cells]
 
 
+def without_members(terms: list[Term], unions: frozenset[tuple[str, str]]) -> list[Term]:
+    """In a sum over inventories, a union stands for its members wherever it has a number."""
+    for union in unions:
+        years = set[str]().union(*(t.numbered for t in terms if union in t.entry.context))
+        terms = [term if union in term.entry.context else term.without(years) for term in terms]
+        terms = [term for term in terms if term.cells]
+    return terms
+
+
 def opened(terms: Sequence[Term]) -> list[Term]:
     """The same sum, with each figure that holds others replaced by them and its remainder."""
     found = []

@@ -55,6 +55,12 @@ class Rules:
         home = tuple((name, min(labels[name])) for name in apart) if sole else ()
         return cls(declared, gwp, unsummed, doubtful, home)
 
+    @property
+    def unions(self) -> frozenset[tuple[str, str]]:
+        """Inventories that are the total of others, as a union is of its members."""
+        totals = ((name, each.total) for name, each in self.declared.items() if each.total)
+        return frozenset(pair for pair in totals if separates(pair[0], self.declared))
+
 
 class Labelled(NamedTuple):
     """The labels of a series: all, those that say which inventory it is in, and the others.

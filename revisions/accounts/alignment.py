@@ -59,7 +59,7 @@ def paired(old: Sequence[Term], new: Sequence[Term], basis: Basis, in_one_unit: 
                 pairs[key] = Pair(term.entry)
             pairs[key].terms[side].append(term)
     if any(term.entry.under for term in (*old, *new)):
-        _open_covers(pairs, in_one_unit)
+        _open_covers(pairs, basis.gwp, in_one_unit)
     lone = [key for key, pair in pairs.items() if not all(pair.terms)]
     if lone and old and new:
         _join_resplit(pairs, lone)
@@ -68,7 +68,7 @@ def paired(old: Sequence[Term], new: Sequence[Term], basis: Basis, in_one_unit: 
     return [pair for pair in pairs.values() if any(pair.terms)]
 
 
-def _open_covers(pairs: dict[Key, Pair], in_one_unit: bool) -> None:
+def _open_covers(pairs: dict[Key, Pair], gwp: str, in_one_unit: bool) -> None:
     """One side counts a part whose parent it lacks; the other has that part under the parent."""
     for pair in list(pairs.values()):
         for side in (0, 1):
@@ -78,6 +78,8 @@ def _open_covers(pairs: dict[Key, Pair], in_one_unit: bool) -> None:
                     twin = pairs.get(part.key)
                     factor = mass_conversion(part.gas, part.unit, cover.entry.unit)
                     if twin is None or factor is None or cover.factor < 0:
+                        continue
+                    if _weighs_apart(part, cover.entry.gas, gwp):
                         continue
                     years = twin.years(1 - side) & part.covered.intersection(cover.cells)
                     years -= estimated | twin.years(side)
@@ -153,6 +155,11 @@ def _has_same_years(pair: Pair) -> bool:
     return not (old[0].entry.holders or new[0].entry.holders) or _hidden(old[0]) == _hidden(new[0])
 
 
+def _weighs_apart(entry: Entry, gas: str, gwp: str) -> bool:
+    """Whether it is a kind of the gas with a GWP of its own, and so no part of the same mass."""
+    return gas == family(entry.gas) and potential(gas, gwp) != potential(entry.gas, gwp)
+
+
 def _wider(
     pair: Pair, side: int, index: dict[tuple[Pairs, Path, str], list[tuple[Pair, Term]]], gwp: str
 ) -> Iterator[tuple[Pair, Term]]:
@@ -161,13 +168,14 @@ def _wider(
         return
     entry = pair.terms[side][0].entry
     for gas in (entry.gas, *entry.baskets):
-        if gas == family(entry.gas) and potential(gas, gwp) != potential(entry.gas, gwp):
-            continue  # The same mass of a kind with its own GWP is another figure in the total.
+        if _weighs_apart(entry, gas, gwp):
+            continue
         for step in entry.place:
             for holder, term in index.get((entry.context, step, gas), ()):
                 other = term.entry
                 is_beside = (step, gas) == (entry.place[0], entry.gas)
+                is_total = other.totalled or any(each.key == other.key for each in entry.holders)
                 if gas == entry.gas and other.key.blend != entry.key.blend:
                     continue  # A blend's row is weighed as a whole.
-                if holder is not pair and entry.fits(other) and (other.totalled or not is_beside):
+                if holder is not pair and entry.fits(other) and (is_total or not is_beside):
                     yield holder, term

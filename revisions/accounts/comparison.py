@@ -79,13 +79,13 @@ class Comparison:
         return Basis(self._common, self.sides.rules.gwp, recategorised(self.sides))
 
     @cached_property
-    def divided_blends(self) -> set[tuple[str, str]]:
-        """Sources and blends of which a component lies in, or holds, that gas outside the blend."""
+    def divided_blends(self) -> set[str]:
+        """Those of which a component lies in, or holds, that gas outside the blend."""
         found = set()
         for entry in (e for own in self.sides.accounts for e in own.entries if e.share != 1):
             linked = (*entry.holders, *entry.covers, *entry.under, *(p.entry for p in entry.parts))
             if any(e.gas == entry.gas and e.key.blend != entry.key.blend for e in linked):
-                found.add((entry.source, entry.key.blend))
+                found.add(entry.key.blend)
         return found
 
     @cached_property

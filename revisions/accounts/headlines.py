@@ -31,6 +31,8 @@ def headlines(comparison: Comparison, totals: Totals) -> list[Row]:
     """
     found = list(total_rows(comparison, totals.rows(sectors=False)))
     rows = [row for row in found if not any(pair.is_opened for pair in row.pairs or ())]
+    if comparison.sides.rules.doubtful:  # A side that lacks such a dimension has lost nothing.
+        rows = [row for row in rows if all(row.terms)]
     gwp, is_one_gas = comparison.sides.rules.gwp, len({row.key[-2:] for row in rows}) < 2
     sizes: dict[tuple[str, ...], tuple[object, ...]] = {}
     for row in rows:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 
-from methods.accounts import Accounts
+from methods.accounts import Accounts, without_members
 from methods.accounts.entries import Entry, Term
 from methods.gases import family, plain_gas, weighted_by
 from methods.problems import Refusal
@@ -56,7 +56,8 @@ class Impact:
         terms = outside(accounts.leaves, accounts.overlaps, self._steps) if accounts else []
         for context, own in by_context(terms).items():
             found.setdefault(self._shown(context), []).extend(own)
-        return found
+        unions = self._sides.rules.unions
+        return {context: without_members(own, unions) for context, own in found.items()}
 
     def _shown(self, context: Pairs) -> Pairs:
         return tuple(pair for pair in context if pair[0] in self._columns)

@@ -176,8 +176,9 @@ def rest_notes(comparison: Comparison) -> list[str]:
         entries = [term.entry for terms in row.terms for term in terms]
         for move in reversed(row.moves):
             if move.difference and not all(is_slight(entry, move.year) for entry in entries):
+                source = REST.format(row.key[0].removesuffix(REST.format("")))
                 what, size = (
-                    " ".join(filter(None, row.key[:-1])),
+                    " ".join(filter(None, (source, *row.key[1:-1]))),
                     brief(move.difference, row.key[-1], "+"),
                 )
                 items.append(say("remark.amount", lang, what=what, size=size, year=move.year))

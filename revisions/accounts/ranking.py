@@ -56,6 +56,8 @@ def leaf_rows(comparison: Comparison, wanted: Callable[[Pair], bool] = bool) -> 
     if sides.view.narrows:
         old, new = (accounts.leaves for accounts in sides.own_accounts)
         pairs = comparison.paired(old, new, in_one_unit=False)
+    for union in (each for each in sides.rules.unions if each[0] not in comparison.columns):
+        pairs = [each for each in pairs if union in each.head.context] or pairs
     for pair in (each for each in pairs if wanted(each) and not sides.is_lone(each.head)):
         for key, part in _placed(comparison, pair):
             grouped.setdefault(key, []).append(part)
@@ -89,7 +91,9 @@ def _placed(comparison: Comparison, pair: Pair) -> Iterable[tuple[RowKey, Pair]]
     if is_in_unit and not comparison.sides.attributes:
         yield keys[0], pair
         return
-    if comparison.sides.attributes and all(pair.terms) and not pair.finer:
+    gwp = comparison.sides.rules.gwp
+    is_apart = not all(term_in(own[0], keys[0][-1], gwp) for own in pair.terms if own)
+    if (comparison.sides.attributes or is_apart) and all(pair.terms) and not pair.finer:
         keys = [_key(comparison, pair, own[0].entry) for own in pair.terms]
     for key in dict.fromkeys(keys):
         old, new = (
@@ -115,13 +119,21 @@ def _key(comparison: Comparison, pair: Pair, entry: Entry) -> RowKey:
     if not plan.by_source:
         return key
     source, gas, *others = key
-    if entry.key.blend and (entry.source, entry.key.blend) in comparison.divided_blends:
+    if entry.key.blend and entry.key.blend in comparison.divided_blends:
         gas = entry.gas  # What counts of it no longer has the blend's GWP.
     if entry.category.standing == "total" and entry.sector:
         source = entry.sector
-    if is_rest(pair):
+    if is_rest(pair) and not _shares_row_with_parts(comparison, pair):
         source = REST.format(source)
     return (source, gas, *others)
+
+
+def _shares_row_with_parts(comparison: Comparison, pair: Pair) -> bool:
+    """Whether it is the rest of a total label, in a row that adds up those labels."""
+    labels_of = comparison.plan.labels_of
+    parts = (part.entry for own in pair.terms for term in own for part in term.entry.parts)
+    is_own = not (pair.is_opened or pair.head.derived)
+    return is_own and all(labels_of(each) == labels_of(pair.head) for each in parts)
 
 
 def is_rest(pair: Pair) -> bool:

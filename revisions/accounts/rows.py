@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cache
 
-from methods.accounts import Accounts, once, opened
+from methods.accounts import Accounts, once, opened, without_members
 from methods.accounts.entries import Entry, Key, Term, separates
 from methods.categories import natural
 from methods.definitions import CATEGORY
@@ -100,6 +100,7 @@ class RowPlan:
         self._spelling = self._gas_spellings()
         with located("--unit"):
             parse_unit(self.wanted or "1")
+        self._weighed: dict[RowKey, str] = {}
         self._units = self._units_by_labels()
         # Entries that also stand in the row of a parent which their submission does not have.
         self.lent: Lent = {}
@@ -122,7 +123,13 @@ class RowPlan:
         for index, own in enumerate(selected):
             for entry in own:
                 groups[self.labels_of(entry)][index].append(entry)
-        return {labels: preferred_units(own) for labels, own in groups.items()}
+        found = {labels: preferred_units(own) for labels, own in groups.items()}
+        for labels, units in found.items():
+            # One side has a gas by mass, and another only in CO2 equivalent.
+            kinds = {all(is_equivalent(e.unit) for e in own) for own in groups[labels] if own}
+            if len(kinds) > 1 and family(labels[self.by_source]) != "CO2":
+                self._weighed[labels] = next(filter(is_equivalent, units))
+        return found
 
     def labels_of(self, entry: Entry) -> RowKey:
         gas = entry.series.gas
@@ -142,7 +149,8 @@ class RowPlan:
         labels, unit = self.labels_of(entry), entry.series.unit
         units = self._units.get(labels, self._usual)
         if self.wanted or units != (unit,):
-            unit = unit_for(entry.gas, unit, units, self.wanted, self._sets)
+            wanted = self.wanted or self._weighed.get(labels, "")
+            unit = unit_for(entry.gas, unit, units, wanted, self._sets)
         return (*labels, unit)
 
     def gather(self, entries: Iterable[Entry], accounts: Accounts) -> dict[RowKey, list[Term]]:
@@ -162,7 +170,8 @@ class RowPlan:
                 rows[key] += filter(None, [term_in(own, key[-1], gwp)])
         if self.sides.view.detail:
             return rows
-        found = {key: once(terms) for key, terms in rows.items()}
+        unions = accounts.rules.unions
+        found = {key: without_members(once(terms), unions) for key, terms in rows.items()}
         if self._rest and not self.by_source:
             return {key: self._unlabelled(key, terms) for key, terms in found.items()}
         return found

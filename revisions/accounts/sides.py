@@ -44,7 +44,9 @@ class Sides:
         self.chosen = self.choice.ids(inventories) if self.choice else None
         loaded = [self._bearing(side) for side in inventories]
         everything = [each for series in loaded for each in series]
-        self._rules = Rules.of(everything, self._declared(everything), "")
+        self._asked = self._asked_dimensions(everything)
+        declared = {n: each for side in inventories for n, each in side.state.dimensions.items()}
+        self._rules = Rules.of(everything, declared | self._asked, "")
         self.accounts = [
             self._whole(side, series) for side, series in zip(inventories, loaded, strict=True)
         ]
@@ -71,22 +73,23 @@ class Sides:
                     series = series + side.computed([name])
         return series + side.reported
 
-    def _declared(self, series: list[Series]) -> dict[str, Dimension]:
-        declared = {
-            name: each for side in self.inventories for name, each in side.state.dimensions.items()
-        }
+    def _asked_dimensions(self, series: list[Series]) -> dict[str, Dimension]:
+        """Those that the question itself declares."""
+        found: dict[str, Dimension] = {}
         if self.view.adds_up or self.view.totals:
             labels: dict[str, set[str]] = {}
             for name, label in {pair for each in series for pair in each.labels}:
                 labels.setdefault(name, set()).add(label)
             with located("--adds-up and --total", [] if self.view.is_lenient else None):
-                declared |= additive(labels, self.view.adds_up, self.view.totals)
-        return declared
+                found = additive(labels, self.view.adds_up, self.view.totals)
+        return found
 
     def rules_of(self, side: Inventory) -> Rules:
-        """A submission that has no GWP set is weighted by the other's."""
+        """A submission keeps its own total labels and GWP set, and else has the other's."""
         other = max(each.state.gwp for each in self.inventories)
-        return replace(self._rules, gwp=side.state.gwp or other)
+        own = {name: each for name, each in side.state.dimensions.items() if each.total}
+        declared = {**self._rules.declared, **own, **self._asked}
+        return replace(self._rules, declared=declared, gwp=side.state.gwp or other)
 
     @property
     def rules(self) -> Rules:

@@ -127,7 +127,7 @@ class Effects:
 
     @cached_property
     def _has_levels(self) -> bool:
-        return any(each.total for each in self._sides.rules.declared.values())
+        return any(e.total for own in self._sides.accounts for e in own.rules.declared.values())
 
     def _inventory(self, state: State, like: Inventory) -> Inventory:
         """The tree is kept where nothing that it is made from has changed."""

@@ -159,7 +159,10 @@ class Dossier:
         origins = reasons.of_figure(movement.row, figure.year)
         if given or not (every and self.is_kept):
             origins = self._own(origins)
-        return paragraph([*given, reason_text(origins, self.lang, most)])
+        text = paragraph([*given, reason_text(origins, self.lang, most)])
+        if text and not every and self.explained.status(movement.source, movement) == "unexplained":
+            return paragraph([text, say("report.partly", self.lang)])
+        return text
 
     def _own(self, origins: list[Origin]) -> list[Origin]:
         return [each for each in origins if not self._provenance.is_whole_file(each)]
@@ -197,8 +200,8 @@ class Dossier:
         if more := reason_text(self._own(others), self.lang, 4):
             parts.append(say("report.other_reasons", self.lang, reasons=more))
         status = self.explained.status(source)
-        if status == "unexplained" and not any(why):
-            parts.append(say("report.no_explanation", self.lang))
+        if status == "unexplained":
+            parts.append(say("report.partly" if any(why) else "report.no_explanation", self.lang))
         for each in self.comparison.reallocated:
             if each.source == source:
                 parts.insert(0, reallocation_text(self.comparison, each, "log.reallocated"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.headlines import headlines
+from revisions.accounts.headlines import headlines, total_rows
 from revisions.accounts.notes import reallocation_notes
 from revisions.accounts.ranking import Sizes, for_ranking, head_of, leaf_rows
 from revisions.accounts.remarks import Remarks
@@ -57,6 +57,13 @@ class Summary:
             for each in totals
             if each.title == totals[0].title
         ]
+
+    def on_no_total(self) -> str:
+        """In the place of the totals, where none leads."""
+        comparison, rows = self.comparison, self._totals.rows(sectors=False)
+        is_compared = rows and comparison.years and not comparison.view.narrows
+        is_kept = is_compared and not any(total_rows(comparison, rows))
+        return say("report.total_kept" if is_kept else "report.no_total", self._lang)
 
     def on_leaves(self) -> list[str]:
         found = []

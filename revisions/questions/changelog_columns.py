@@ -220,6 +220,8 @@ class Resubmission:
             own = in_turn(dict.fromkeys(origins[aspect]))
             said = self._said(source, own, is_leading=aspect == leading)
             short = self._said(source, self._own(own), is_leading=aspect == leading)
+            if short and len(self._own(own)) < len(own) and source not in self._explained:
+                short.insert(0, self._plainly(source, aspect))  # The reasons are of only a part.
             short = [*self._plain_facts(source, aspect), *short] or [self._plainly(source, aspect)]
             text = "\n".join(filter(None, [_short(said), *facts[aspect]]))
             brief = brief_text(short, self._cited(source, aspect, own), self._lang)

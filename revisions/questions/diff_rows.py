@@ -60,7 +60,7 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     rows = chosen_rows(comparison, asked, impact)
     if asked.top and len({row.key[-1] for row in rows}) < 2:
         notes = []
-    notes += rest_notes(comparison) if rows and not asked.top else []
+    notes += [] if asked.top else rest_notes(comparison)
     causes = Causes(comparison) if asked.causes else None
     lines: list[tuple[Cell, ...]] = []
     shares: list[Mapping[str, Shares]] = []

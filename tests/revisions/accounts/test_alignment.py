@@ -67,6 +67,13 @@ def test_a_new_parent_in_any_unit(bench, value, unit):
     assert of_scope(bench, "total", "CO2", unit="kt") == {2020: {"coverage": 5}}
 
 
+def test_a_new_parent_over_a_kind_of_its_gas_with_another_gwp(bench):
+    bench.load("code,gas,unit,2020\n1.A.1,CH4 fossil,t,100", gwp="AR6")
+    bench.next()
+    bench.apply(computed("1.A", "CH4", "1.A", 200))
+    assert reviewed(bench) == {("1.A", "CH4"): 5580, ("1.A.1", "CH4 fossil"): -2980}
+
+
 def test_a_rest_that_no_series_stands_for(bench):
     load(bench, "1.A.1,CH4 fossil,t,29", "1.A.1,CH4,t,NO")
     bench.next()
@@ -141,3 +148,13 @@ def test_drop_reported_says_what_it_leaves(bench):
     load(bench, "4.A,CO2,kt,100")
     text = computed("forest", "CO2", "4.A", 110).replace("method", "drop_reported = true\nmethod")
     assert "leaves the imported figures of 4.A" in " ".join(bench.apply(text).notes)
+
+
+@pytest.mark.parametrize("units", [("kt CO2 eq,50", "kt,%d"), ("kt,2", "kt CO2 eq,%d")])
+@pytest.mark.parametrize("times", [1, 3])
+def test_a_gas_by_mass_against_its_co2_equivalent(bench, units, times):
+    load(bench, f"1.A,CH4,{units[0]}")
+    bench.next()
+    load(bench, "1.A,CH4," + units[1] % (times * (50 if "eq" in units[1] else 2)))
+    assert bench.diff().column("difference") == [100] * (times > 1)
+    assert list(reviewed(bench).values()) == [100_000] * (times > 1)
