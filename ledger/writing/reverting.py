@@ -9,6 +9,7 @@ from ledger.events import DECLARATIONS
 from ledger.state import State
 from methods.definitions import Cells, Record
 from methods.problems import Problem, Refusal
+from methods.series import name_of
 
 T = TypeVar("T")
 D = TypeVar("D", bound=Record)
@@ -46,11 +47,21 @@ def undone(before: State, after: State, now: State, change: int) -> State:
         gwp=undo.value("the GWP set", before.gwp, after.gwp, now.gwp),
         **declared,
     )
+    undo.conflicts += _in_two_units(state.reported, now.reported)
     if undo.conflicts:
         cause = f"it was changed again after change {change}"
         remedy = "Revert the later change first ('emledger blame' names it), or set the value"
         raise Refusal(*(Problem(place, cause, remedy) for place in undo.conflicts))
     return state
+
+
+def _in_two_units(reported: Cells, now: Cells) -> list[str]:
+    """Series that would come back beside themselves, imported again in another unit."""
+    if not (restored := reported.keys() - now.keys()):
+        return []
+    kept = {name_of(key) for key in reported if key in now}
+    doubled = sorted(key for key in restored if name_of(key) in kept)
+    return [f"reported emissions, {key}".replace("\t", ", ") for key in doubled]
 
 
 def _meaning(state: State, name: str) -> object:

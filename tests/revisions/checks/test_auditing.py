@@ -179,3 +179,12 @@ def test_revert_never_leaves_values_under_another_unit(team):
     change = team.apply("[activity.use]\nunit = 'kt'\nvalues = { 2000 = 1, 2001 = 2 }").change
     team.set("use", 3, year=2002)
     assert "changed again" in team.refused(team.ledger.revert, change, "b", reason="No")
+
+
+def test_a_revert_brings_no_series_back_beside_itself(tmp_path):
+    bench, table = Bench(tmp_path), "code,gas,unit,2020\n1.B,CO2,kt,5\n"
+    bench.load(table + "1.A,CO2,kt,100")
+    removal = bench.load(table, remove="all").change
+    bench.load(table + "1.A,CO2,t,120000")
+    message = bench.refused(bench.ledger.revert, removal, "a", reason="Removed in error")
+    assert "1.A, CO2, kt" in message and "changed again" in message
