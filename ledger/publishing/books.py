@@ -11,7 +11,7 @@ from ledger.publishing.equations import Gradient
 from ledger.publishing.inputs import Unknown
 from ledger.publishing.marks import RowName
 from methods.accounts import Accounts
-from methods.accounts.entries import Entry, Rules
+from methods.accounts.entries import Entry, Rules, with_own_totals
 from methods.accounts.remainders import is_slight
 from methods.definitions import Dimension
 from methods.problems import Refusal
@@ -30,7 +30,8 @@ def computable(side: Inventory) -> list[Series]:
 
 def accounts_of(side: Inventory, declared: Mapping[str, Dimension]) -> Accounts:
     series = [*computable(side), *side.reported]
-    return Accounts(series, side.tree, Rules.of(series, declared, side.state.gwp))
+    own = with_own_totals(declared, side.state.dimensions)
+    return Accounts(series, side.tree, Rules.of(series, own, side.state.gwp))
 
 
 def size_of(entry: Entry, year: str) -> Decimal:

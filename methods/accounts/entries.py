@@ -24,6 +24,13 @@ def separates(name: str, declared: Mapping[str, Dimension]) -> bool:
     return name == PARTY or (name in declared and declared[name].kind == "separates")
 
 
+def with_own_totals(
+    shared: Mapping[str, Dimension], own: Mapping[str, Dimension]
+) -> dict[str, Dimension]:
+    """What several submissions declare holds for each, but each keeps its own total labels."""
+    return {**shared, **{name: each for name, each in own.items() if each.total}}
+
+
 @dataclass(frozen=True)
 class Rules:
     """How series add up.

@@ -10,7 +10,16 @@ from ledger.intake.declarations import additive
 from ledger.inventory import Inventory
 from ledger.sealing.caches import Narrowed
 from methods.accounts import Accounts
-from methods.accounts.entries import PARTY, ByYear, Entry, Rules, Term, add, separates
+from methods.accounts.entries import (
+    PARTY,
+    ByYear,
+    Entry,
+    Rules,
+    Term,
+    add,
+    separates,
+    with_own_totals,
+)
 from methods.categories import identity
 from methods.definitions import CATEGORY, Dimension
 from methods.problems import Refusal, located, quoted, refuse, suggest
@@ -87,8 +96,7 @@ class Sides:
     def rules_of(self, side: Inventory) -> Rules:
         """A submission keeps its own total labels and GWP set, and else has the other's."""
         other = max(each.state.gwp for each in self.inventories)
-        own = {name: each for name, each in side.state.dimensions.items() if each.total}
-        declared = {**self._rules.declared, **own, **self._asked}
+        declared = with_own_totals(self._rules.declared, side.state.dimensions) | self._asked
         return replace(self._rules, declared=declared, gwp=side.state.gwp or other)
 
     @property

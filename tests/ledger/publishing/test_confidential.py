@@ -432,3 +432,18 @@ def test_a_source_without_inputs_cannot_be_hidden(bench):
     """)
     with pytest.raises(Refusal, match="no input that could be hidden"):
         bench.ledger.public()
+
+
+def test_a_total_label_that_a_later_submission_drops_is_no_partner(bench):
+    def table(**sizes):
+        rows = [f"1.A.1,{fuel},CO2,kt,{size}" for fuel, size in sizes.items()]
+        return "\n".join(["code,fuel,gas,unit,2020", *rows])
+
+    marks = {"totals": {"fuel": "Total"}, "confidential": ("fuel=Coal",)}
+    bench.load(table(Total=827, Coal=777, Oil=30, Gas=20), **marks)
+    bench.next()
+    bench.load(table(Coal=790, Oil=410, Gas=60), adds_up=("fuel",))
+    public = bench.ledger.public()
+    assert set(revisions.totals(public, "a").column("value")) == {827}
+    shown = figures(revisions.series(public, "a", detail=True), "value", "fuel")
+    assert (shown["Total"], shown["Coal"], shown["Oil"]) == (827, "C", "C")
