@@ -73,10 +73,10 @@ class Inventory:
         if name not in self._narrowed:
             years, added = frozenset(previous.years), set(self.years) - set(previous.years)
             cut = reached_cells(previous.state, self.state, name, years, added)
-            self._narrowed[name] = cut and (previous._with(cut[0]), self._with(cut[1]))
+            self._narrowed[name] = cut and (previous.with_cells(cut[0]), self.with_cells(cut[1]))
         return self._narrowed[name]
 
-    def _with(self, cells: Mapping[str, Cells]) -> "Inventory":
+    def with_cells(self, cells: Mapping[str, Cells]) -> "Inventory":
         return Inventory(self.name, replace(self.state, cells=cells), self.years)
 
     def _from_earlier(self, name: str) -> list[Series] | None:

@@ -1,5 +1,6 @@
 """The change that something comes from, and where in a file it stood."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -58,6 +59,9 @@ class Provenance:
                 if entry.kind in (events.FileKept, events.CellsLocated):
                     found.setdefault(entry.change, []).append(entry)
         return self._records[change.submission].get(change.number, [])
+
+    def with_own_reasons(self, origins: Iterable[Origin]) -> list[Origin]:
+        return [each for each in origins if not self.is_whole_file(each)]
 
     def is_whole_file(self, origin: Origin) -> bool:
         """Whether it is the one reason that an import gives for all of a table."""

@@ -66,6 +66,11 @@ def _assignment(periods: tuple[str, ...], years: Years) -> tuple[tuple[str, str]
     return tuple((year, period) for year, period in pairs if period)
 
 
+def are_years(periods: Iterable[str]) -> bool:
+    """Whether there are periods, and each is a single year."""
+    return "".join(periods).isdecimal()
+
+
 def by_year(row: Mapping[str, T], years: Years) -> Mapping[str, T]:
     """What a row of periods holds in each of the years."""
     periods = tuple(row)
@@ -73,7 +78,7 @@ def by_year(row: Mapping[str, T], years: Years) -> Mapping[str, T]:
         return row
     if periods == (ALWAYS,):
         return dict.fromkeys(years, row[ALWAYS])
-    if "".join(periods).isdecimal():
+    if are_years(periods):
         return {year: row[year] for year in years if year in row}
     return {year: row[period] for year, period in _assignment(periods, years)}
 

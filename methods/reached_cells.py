@@ -4,12 +4,13 @@ Such a source can be computed again for those cells alone.
 """
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from methods.accounts.entries import is_number, revised_years
 from methods.definitions import AS_LABELLED, Cells, Model, Quantity
 from methods.dependencies import definition, upstream
 from methods.formulas import Subject, named_by, parse_formula
+from methods.periods import are_years
 from methods.total_labels import total_labels
 
 _CELL_BY_CELL = frozenset({"number", "quantity", "+", "-", "*", "/", "min", "max", "exp", "ln"})
@@ -40,7 +41,7 @@ def reached_cells(
     for each, quantity in inputs.items():
         before, after = old.cells[each], new.cells[each]
         is_cut = quantity.dimensions in shapes and all(
-            "".join(row).isdecimal() for side in (before, after) for row in side.values()
+            are_years(row) for side in (before, after) for row in side.values()
         )
         if before.keys() != after.keys() or not (is_cut or quantity.role == "factor"):
             return None
@@ -57,15 +58,20 @@ def reached_cells(
         reached[key].update(added)
     ordered = {key: sorted(own) for key, own in reached.items()}
 
-    def within(cells: Cells) -> Cells:
-        rows = ((key, row) for key, row in cells.items() if key in ordered)
-        return {key: {y: row[y] for y in ordered[key] if y in row} for key, row in rows}
-
     was, now = (
-        {each: within(side.cells[each]) if each in cut else side.cells[each] for each in inputs}
+        {
+            each: cut_to(side.cells[each], ordered) if each in cut else side.cells[each]
+            for each in inputs
+        }
         for side in (old, new)
     )
     return was, now
+
+
+def cut_to(cells: Cells, years: Mapping[str, list[str]]) -> Cells:
+    """Some rows, each in some years."""
+    rows = ((key, row) for key, row in cells.items() if key in years)
+    return {key: {y: row[y] for y in years[key] if y in row} for key, row in rows}
 
 
 def _plain_inputs(old: Model, new: Model, name: str) -> dict[str, Quantity]:

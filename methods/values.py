@@ -27,7 +27,7 @@ read_number = decimal.Context(
 ).create_decimal
 NOTHING = frozenset({"NO", "NA"})
 # Two routes to one amount can differ in the last of the 34 digits.
-NOISE = Decimal("1e-30")
+_NOISE = Decimal("1e-30")
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -121,7 +121,7 @@ def scaled(value: Value, factor: Decimal) -> Value:
 
 def same(old: Computed | None, new: Computed | None, tolerance: Decimal = ZERO) -> bool:
     if isinstance(old, Decimal) and isinstance(new, Decimal):
-        return old == new or abs(new - old) <= abs(old) * (tolerance or NOISE)
+        return old == new or abs(new - old) <= abs(old) * (tolerance or _NOISE)
     return old == new
 
 

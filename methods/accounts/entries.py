@@ -373,5 +373,9 @@ def _column_total(column: tuple[Any, ...]) -> Value:
 
 def numbers(terms: Sequence[Term]) -> dict[str, Decimal]:
     """The total of the terms, in the years in which it is a number."""
-    values = {year: value_of(cell) for year, cell in add(terms).items()}
+    return only_numbers(add(terms))
+
+
+def only_numbers(cells: ByYear) -> dict[str, Decimal]:
+    values = {year: value_of(cell) for year, cell in cells.items()}
     return {year: value for year, value in values.items() if isinstance(value, Decimal)}

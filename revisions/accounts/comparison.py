@@ -11,7 +11,7 @@ from ledger.inventory import Inventory
 from ledger.sealing.caches import Narrowed
 from methods.accounts.entries import ByYear, Entry, Term, add, moved_years, numbered
 from methods.implied import UNMOVED
-from methods.values import NOISE, WITHHELD, ZERO, Value, amount, tidy, value_of
+from methods.values import WITHHELD, ZERO, Value, amount, same, tidy, value_of
 from revisions.accounts.alignment import Basis, Pair, paired
 from revisions.accounts.reallocations import Reallocation, kept_out, reallocations, recategorised
 from revisions.accounts.rows import Lent, RowKey, RowPlan, Rows, in_order
@@ -46,7 +46,6 @@ class Comparison:
         self.sides = Sides([previous, latest], view)
         if self.sides.unmatched.is_across:
             self.tolerance = max(tolerance, UNMOVED)
-        self._least = self.tolerance or NOISE
         self._sums: dict[Hashable, tuple[object, tuple[ByYear, ByYear, list[str]]]] = {}
         self.own_years = [frozenset(view.within(side.years)) for side in (previous, latest)]
         self._common = self.own_years[0] & self.own_years[1]
@@ -223,9 +222,8 @@ class Comparison:
         previous = None if old is None else value_of(old)
         latest = None if new is None else value_of(new)
         if isinstance(previous, Decimal) and isinstance(latest, Decimal):
-            size = latest - previous
-            status = "changed" if abs(size) > abs(previous) * self._least else "unchanged"
-            return Move(year, previous, latest, tidy(size), status)
+            status = "unchanged" if same(previous, latest, self.tolerance) else "changed"
+            return Move(year, previous, latest, tidy(latest - previous), status)
         if previous is WITHHELD or latest is WITHHELD:
             return Move(year, previous, latest, None, "confidential")
         is_numbered = isinstance(previous, Decimal) or isinstance(latest, Decimal)

@@ -5,11 +5,11 @@ from decimal import Decimal
 from functools import cached_property
 
 from methods.accounts import Accounts, without_members
-from methods.accounts.entries import Entry, Term
+from methods.accounts.entries import Entry, Term, only_numbers
 from methods.gases import family, plain_gas, weighted_by
 from methods.problems import Refusal
 from methods.series import Pairs
-from methods.values import HUNDRED, ZERO, value_of
+from methods.values import HUNDRED, tidy
 from revisions.accounts.rows import RowKey, term_in, weight_of
 from revisions.accounts.sides import Sides
 from revisions.accounts.totals import all_gases, by_context, national_accounts, outside, steps_for
@@ -22,7 +22,7 @@ def percent_of(difference: Decimal | None, whole: object) -> Decimal | None:
     """Empty where the whole is zero or no number."""
     if difference is None or not whole or not isinstance(whole, Decimal):
         return None
-    return (difference * HUNDRED / whole).normalize() + ZERO
+    return tidy(difference * HUNDRED / whole)
 
 
 class Impact:
@@ -89,5 +89,4 @@ class Impact:
         return self._numbers([term for leaf in own if (term := term_in(leaf, key[-1], gwp))])
 
     def _numbers(self, terms: list[Term]) -> ByYear:
-        values = {year: value_of(cell) for year, cell in self._sides.add(terms).items()}
-        return {year: value for year, value in values.items() if isinstance(value, Decimal)}
+        return only_numbers(self._sides.add(terms))

@@ -17,7 +17,7 @@ from revisions.accounts.reallocations import Reallocation
 from revisions.accounts.remarks import Remarks
 from revisions.accounts.rows import Rows
 from revisions.accounts.sides import Sides
-from revisions.accounts.totals import NATIONAL, REST, Totals, is_weighed
+from revisions.accounts.totals import NATIONAL, REST, Totals, is_weighed, whole_of
 from revisions.wording.figures import brief
 from revisions.wording.words import joined, say
 
@@ -176,7 +176,7 @@ def rest_notes(comparison: Comparison) -> list[str]:
         entries = [term.entry for terms in row.terms for term in terms]
         for move in reversed(row.moves):
             if move.difference and not all(is_slight(entry, move.year) for entry in entries):
-                source = REST.format(row.key[0].removesuffix(REST.format("")))
+                source = REST.format(whole_of(row.key[0]))
                 what, size = (
                     " ".join(filter(None, (source, *row.key[1:-1]))),
                     brief(move.difference, row.key[-1], "+"),

@@ -8,13 +8,13 @@ from ledger.inventory import Inventory
 from methods.categories import code_path
 from methods.definitions import in_language
 from methods.series import TOGETHER
-from revisions.accounts.totals import REST
+from revisions.accounts.totals import whole_of
 from revisions.wording.words import say
 
 
 def source_name(sides: Sequence[Inventory], source: str, lang: str) -> str:
     """From the latest side that has one."""
-    whole = source.removesuffix(REST.format(""))
+    whole = whole_of(source)
     names = (side.categories[whole].name for side in reversed(sides) if whole in side.categories)
     name = in_language(next(filter(None, names), {}), lang)
     if not name or name == whole:
@@ -24,7 +24,7 @@ def source_name(sides: Sequence[Inventory], source: str, lang: str) -> str:
 
 def source_title(sides: Sequence[Inventory], source: str, lang: str) -> str:
     """Its name with its id."""
-    name, whole = source_name(sides, source, lang), source.removesuffix(REST.format(""))
+    name, whole = source_name(sides, source, lang), whole_of(source)
     if not name:
         return source
     if whole.endswith(TOGETHER):

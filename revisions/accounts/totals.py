@@ -19,6 +19,11 @@ WITHOUT_LAND, WITH_LAND, TOTAL = NATIONAL = ("without-lulucf", "with-lulucf", "t
 REST = "{} (rest)"
 
 
+def whole_of(source: str) -> str:
+    """The source that a row is, or is the rest of."""
+    return source.removesuffix(REST.format(""))
+
+
 def is_weighed(entry: Entry) -> bool:
     """Whether the total of all greenhouse gases should have it."""
     return entry.gas == ALL_GASES or ALL_GASES in entry.baskets

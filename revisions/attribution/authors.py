@@ -7,7 +7,7 @@ from ledger.history import History
 from ledger.provenance import REPORTED, Origin, Provenance
 from methods.definitions import Row
 from methods.formulas import Subject
-from methods.periods import Years, bounds, period_for
+from methods.periods import Years, are_years, bounds, period_for
 from revisions.attribution.edits import CellEdit, FieldEdit, Periods, WholeEdit
 from revisions.attribution.survivors import Authored, Survivors
 
@@ -100,7 +100,7 @@ class Authors:
 
 def _sets(edited: Periods, row: Row, period: str, year: str) -> bool:
     """Whether an edit gave a value to a year in which a stored period holds."""
-    if period.isdecimal() and (period in edited or "".join(edited).isdecimal()):
+    if period.isdecimal() and (period in edited or are_years(edited)):
         return period in edited
     low, high = bounds(year or period)
     for start, end in (bounds(each) for each, text in edited.items() if text is not None):

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple, cast
 
@@ -12,7 +11,8 @@ from methods.arrays import summed
 from methods.definitions import AS_LABELLED, ROW_UNIT, Labels, Quantity, labels_of
 from methods.dependencies import formulas
 from methods.formulas import Subject
-from methods.periods import Years
+from methods.periods import Years, are_years
+from methods.reached_cells import cut_to
 from methods.series import Pairs, Series, renamed
 from methods.units import conversion
 from methods.values import ONE, Fault, Value, same, scaled, value_of
@@ -166,7 +166,7 @@ def _only_revised(previous: Inventory, latest: Inventory, name: str) -> list[Inv
         latest.state.quantities[name],
         *(s.state.cells[name] for s in (previous, latest)),
     )
-    by_year = all("".join(row).isdecimal() for side in (before, after) for row in side.values())
+    by_year = all(are_years(row) for side in (before, after) for row in side.values())
     if (
         quantity.fill
         or quantity.unit == AS_LABELLED
@@ -175,11 +175,7 @@ def _only_revised(previous: Inventory, latest: Inventory, name: str) -> list[Inv
     ):
         return [previous, latest]
     revised = {key: sorted(revised_years(before[key], row)) for key, row in after.items()}
-    found: list[Inventory | None] = []
-    for side, cells in ((previous, before), (latest, after)):
-        rows = {k: {y: cells[k][y] for y in own if y in cells[k]} for k, own in revised.items()}
-        found.append(Inventory(side.name, replace(side.state, cells={name: rows}), side.years))
-    return found
+    return [s.with_cells({name: cut_to(s.state.cells[name], revised)}) for s in (previous, latest)]
 
 
 def _with_units(values: Values, unit: str) -> Values:

@@ -103,11 +103,13 @@ class Reasons:
 
     def _add_reweighing(self, found: ByOrigin, row: Row, year: str) -> None:
         """What the masses of a gas do not explain is due to the GWP set."""
-        setters = [
-            o for o, e in self.edits_of(None) if isinstance(e, SettingEdit) and e.section == "gwp"
-        ]
-        if setters and (rest := _unexplained(found, row, year)):
+        if (setters := self.of_gwp()) and (rest := _unexplained(found, row, year)):
             found[setters[-1]] += rest
+
+    def of_gwp(self) -> list[Origin]:
+        """The changes that chose a GWP set, in the order of the replay."""
+        edits = self.edits_of(None)
+        return [o for o, e in edits if isinstance(e, SettingEdit) and e.section == "gwp"]
 
     @cached_property
     def _kept_out(self) -> dict[Key, Term]:

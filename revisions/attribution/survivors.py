@@ -23,7 +23,7 @@ from methods.accounts.entries import revised_years
 from methods.definitions import Cells, Quantity, Row, Source, Text
 from methods.dependencies import definition
 from methods.formulas import Subject, parse_formula
-from methods.periods import bounds, period_for, period_of
+from methods.periods import are_years, bounds, period_for, period_of
 from methods.series import as_text, renamed, source_of, stored_series
 from methods.values import value_of
 from revisions.attribution.edits import (
@@ -43,7 +43,10 @@ from revisions.attribution.edits import (
 Authored = tuple[Origin, Edit]
 # Two routes to one amount can differ in the last of the 34 digits.
 _AMOUNT = Context(prec=30)
-_BOOKKEEPING = (events.ChangeRecorded, events.CellsLocated, events.FileKept, events.SealSigned)
+_BOOKKEEPING = (
+    *(events.ChangeRecorded, events.CellsLocated, events.FileKept, events.SealSigned),
+    *(events.SubmissionOpened, events.SubmissionSealed, events.CachesVouched),
+)
 
 
 def survivor(held: Sequence[object], origins: Sequence[Origin]) -> Origin | None:
@@ -71,7 +74,7 @@ def surviving_periods(
     rows: Sequence[Row], origins: Sequence[Origin], meaning: Callable[[str], object]
 ) -> Iterator[tuple[Origin, Periods, Periods]]:
     """What each change did to a row of periods, as it was before and after."""
-    if not all(["".join(row).isdecimal() for row in rows if row]):  # noqa: C419
+    if not all(map(are_years, filter(None, rows))):
         starts = {each: str(bounds(each)[0]) for each in _stretches(rows)}
         rows = [
             {each: row[own] for each, year in starts.items() if (own := period_for(row, year))}
@@ -179,13 +182,7 @@ class Survivors:
         own = (
             entry
             for entry in self._history.entries(self._name)
-            if entry.kind
-            not in (
-                *_BOOKKEEPING,
-                events.SubmissionOpened,
-                events.SubmissionSealed,
-                events.CachesVouched,
-            )
+            if entry.kind not in _BOOKKEEPING
             and entry.stored.type not in events.ANNOTATIONS
             and (self._until is None or entry.change <= self._until)
         )

@@ -144,7 +144,7 @@ def _source(document: Document, dossier: Dossier, section: Section, is_charted: 
 def _levels(document: Document, dossier: Dossier) -> None:
     lang, overview = dossier.lang, dossier.summary.overview
     document.heading(say("report.on_levels", lang), 1)
-    for sentence in dossier.on_totals() or [dossier.summary.on_no_total()]:
+    for sentence in dossier.on_totals() or [dossier.summary.on_no_total]:
         document.paragraph(sentence)
     tables = [overview.levels(in_between=True), overview.sectors()] if overview else []
     if len(totals := dossier.summary.totals_table(_LISTED)) > len(overview.scopes):
@@ -157,7 +157,7 @@ def _levels(document: Document, dossier: Dossier) -> None:
 def _trends(document: Document, dossier: Dossier) -> None:
     lang, overview = dossier.lang, dossier.summary.overview
     document.heading(say("report.on_trends", lang), 1)
-    document.paragraph(paragraph(overview.trend_sentences()) or dossier.summary.on_no_total())
+    document.paragraph(paragraph(overview.trend_sentences()) or dossier.summary.on_no_total)
     for total in overview.scopes[:1]:
         if len(years := [each.year for each in total.figures]) > 1:
             lines = [

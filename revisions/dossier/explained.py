@@ -9,7 +9,7 @@ from methods.categories import is_under
 from methods.gases import plain_gas
 from methods.problems import Refusal
 from revisions.accounts.comparison import Comparison
-from revisions.accounts.totals import REST
+from revisions.accounts.totals import whole_of
 from revisions.dossier.movements import Movement
 from revisions.reviewing.assessment import OF_CATEGORY, OF_TOTAL, Assessment, Item
 from revisions.reviewing.dialogue import Exchange, concerning
@@ -48,7 +48,7 @@ class Explained:
         return self.review is None or source in self._leaves
 
     def _behind(self, source: str, movement: Movement | None) -> list[Leaf]:
-        own = self._leaves.get(source.removesuffix(REST.format("")), [])
+        own = self._leaves.get(whole_of(source), [])
         if movement is None:
             return own
         labels = movement.labels
@@ -95,5 +95,5 @@ class Explained:
 
 
 def _is_about(exchange: Exchange, source: str) -> bool:
-    asked = exchange.question.source.removesuffix(REST.format(""))
+    asked = whole_of(exchange.question.source)
     return (bool(asked) and is_under(source.partition(" / ")[0], asked)) or asked == source

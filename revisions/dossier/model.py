@@ -71,7 +71,7 @@ class Dossier:
     ) -> None:
         previous, latest = names
         self.history, self.lang, self.without, self.is_kept = history, view.lang, without, is_kept
-        self._provenance = Provenance(history)
+        self._own = Provenance(history).with_own_reasons
         self.sides = history.inventory(previous), history.inventory(latest)
         sets = {side.state.gwp for side in self.sides} - {""}
         # A change of GWP set shows only in CO2 equivalent.
@@ -163,9 +163,6 @@ class Dossier:
         if text and not every and self.explained.status(movement.source, movement) == "unexplained":
             return paragraph([text, say("report.partly", self.lang)])
         return text
-
-    def _own(self, origins: list[Origin]) -> list[Origin]:
-        return [each for each in origins if not self._provenance.is_whole_file(each)]
 
     @cached_property
     def change_log(self) -> Table:

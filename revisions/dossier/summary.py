@@ -58,6 +58,7 @@ class Summary:
             if each.title == totals[0].title
         ]
 
+    @cached_property
     def on_no_total(self) -> str:
         """In the place of the totals, where none leads."""
         comparison, rows = self.comparison, self._totals.rows(sectors=False)

@@ -14,7 +14,7 @@ from methods.periods import spans
 from methods.problems import Invalid, located, quoted
 from revisions.accounts.selection import refuse_uncovered, view_of
 from revisions.accounts.sides import Sides
-from revisions.accounts.totals import REST
+from revisions.accounts.totals import whole_of
 from revisions.questions.justify import leaf_of, leaves_for
 from revisions.reviewing.dialogue import exchanges
 from revisions.reviewing.workbook import Filled
@@ -40,7 +40,7 @@ def ask(
         line = [history.inventory(each.name) for each in history.ancestry(submission)[-2:]]
         refuse_uncovered(line[-1], view)
         if view.narrows and source != GWP_SET:
-            whole = (source or "").removesuffix(REST.format(""))
+            whole = whole_of(source or "")
             Sides(line, view_of(whole, where=view.where))  # It refuses what neither has.
         own = {"source": "".join(view.sources), "gas": view.where.get("gas", "")}
         return _said(history, submission, [events.Question(text=text, years=view.periods, **own)])

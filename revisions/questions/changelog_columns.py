@@ -81,7 +81,8 @@ class Resubmission:
         self._inputs = InputFacts(self._reasons, self._equations)
         self._reported = changed_reported(comparison, only)
         self._stated = ImportedFacts(history, comparison)
-        self._provenance, self._explained = Provenance(history), by_source(history, comparison)
+        self._own = Provenance(history).with_own_reasons
+        self._explained = by_source(history, comparison)
         self._moved = {each.source: each for each in comparison.reallocated}
         self._effects: dict[str, dict[str, list[Effect]]] = defaultdict(lambda: defaultdict(list))
         self._noise, self._home = 0, dict(comparison.sides.rules.home)
@@ -151,9 +152,6 @@ class Resubmission:
         cited = self._cited(source, "activity", origins) if status == "added" else []
         own = [said[0], *self._said(source, self._own(origins), is_leading=True)]
         return Revision(status, text, brief_text(own, cited, self._lang))
-
-    def _own(self, origins: list[Origin]) -> list[Origin]:
-        return [each for each in origins if not self._provenance.is_whole_file(each)]
 
     def _said(self, source: str, origins: list[Origin], *, is_leading: bool) -> list[str]:
         """A source's explanations stand in one cell, and take the place of a file's one reason."""

@@ -17,7 +17,6 @@ from revisions.accounts.comparison import Move
 from revisions.accounts.impact import Impact, percent_of
 from revisions.accounts.ranking import Sizes, head_of, unit_for_ranking
 from revisions.accounts.selection import View, relative
-from revisions.attribution.edits import SettingEdit
 from revisions.attribution.reasons import Reasons, in_turn, reasons_for
 from revisions.reviewing.explanations import Explanations, Given
 from revisions.reviewing.leaves import Leaf, Leaves
@@ -182,8 +181,7 @@ class Assessment:
         if self._reasons is None:
             return []
         if leaf.source == GWP_SET:
-            edits = self._reasons.edits_of(None)
-            setters = [o for o, e in edits if isinstance(e, SettingEdit) and e.section == "gwp"]
+            setters = self._reasons.of_gwp()
             return [] if any(map(self._provenance.is_whole_file, setters)) else in_turn(setters)
         found: dict[Origin, None] = {}
         for move in moves:

@@ -17,7 +17,7 @@ from revisions.accounts.comparison import Move, Row, compared
 from revisions.accounts.ranking import head_of, leaf_rows
 from revisions.accounts.rows import COMMON_UNIT
 from revisions.accounts.selection import View
-from revisions.accounts.totals import REST, WITHOUT_LAND, Totals, is_weighed
+from revisions.accounts.totals import WITHOUT_LAND, Totals, is_weighed, whole_of
 
 # The same figures may come by another route, or in another unit.
 _DIGITS = Context(prec=12)
@@ -53,7 +53,7 @@ class Leaf(NamedTuple):
     @property
     def whole(self) -> str:
         """The source that it is, or is the rest of."""
-        return self.source.removesuffix(REST.format(""))
+        return whole_of(self.source)
 
     def is_in(self, view: View) -> bool:
         return view.admits({"gas": self.gas, **dict(self.labels)})
