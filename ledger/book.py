@@ -17,7 +17,7 @@ from ledger.annotations import Remark, Said, Saying, requires_approval
 from ledger.files import PathLike
 from ledger.history import History, moment
 from ledger.intake.options import ImportOptions
-from ledger.intake.years import read_years
+from ledger.intake.text.years import read_years
 from ledger.inventory import Inventory
 from ledger.sealing import approvals, caches, salvage, seals
 from ledger.sealing.verification import verdicts

@@ -6,8 +6,8 @@ import orjson
 
 from ledger.history import History
 from methods import implied
-from methods.coverage import timed_subjects
-from methods.dependencies import subjects, upstream
+from methods.formulas.coverage import timed_subjects
+from methods.formulas.dependencies import subjects, upstream
 
 _MOST = 300  # Subjects, beyond which it is as quick to read everything.
 _DEFINING = ("SourceAdded", "SourceRevised", "MethodChanged", "QuantityAdded", "QuantityRedefined")

@@ -7,16 +7,16 @@ from typing import Any, TypeVar, cast
 
 from ledger.state import State
 from methods.accounts import Accounts
-from methods.calculation import Calculator, fault_problem, faults
 from methods.categories import Tree
-from methods.coverage import covered_years
 from methods.definitions import CATEGORY, Category, Cells
-from methods.dependencies import labels_behind
-from methods.formulas import Subject
+from methods.formulas.calculation import Calculator, fault_problem, faults
+from methods.formulas.coverage import covered_years
+from methods.formulas.dependencies import labels_behind
+from methods.formulas.parsing import Subject
+from methods.formulas.reached_cells import is_untouched, reached_cells
 from methods.implied import Activities
 from methods.periods import Years
 from methods.problems import Problem, Refusal
-from methods.reached_cells import is_untouched, reached_cells
 from methods.series import Series, computed_series, source_of, stored_series
 from methods.statements import Statements
 

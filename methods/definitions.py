@@ -14,6 +14,8 @@ Text = dict[str, str]
 Row = Mapping[str, str]
 Cells = Mapping[str, Row]
 Labels = tuple[str, ...]
+# Labels, each with the name of its dimension.
+Pairs = tuple[tuple[str, str], ...]
 # Some labels of each of some dimensions. Without any dimension, it is everything.
 Choice = dict[str, tuple[str, ...]]
 Standing = Literal["part", "total", "memo"]

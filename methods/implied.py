@@ -10,7 +10,7 @@ from methods.categories import Path, code_path, identity
 from methods.definitions import AS_LABELLED, ROW_UNIT, Model, Quantity, Row, labels_of
 from methods.rounding import is_noise
 from methods.series import Series
-from methods.units import conversion
+from methods.units.conversions import conversion
 from methods.values import ONE, Value, tidy, value_of
 
 ACTIVITY, FUEL = "activity_data", "fuel"

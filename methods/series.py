@@ -5,12 +5,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from methods.arrays import Array, Gap
-from methods.definitions import GAS, Cells, Source
-from methods.units import conversion
+from methods.definitions import GAS, Cells, Pairs, Source
+from methods.formulas.arrays import Array, Gap
+from methods.units.conversions import conversion
 from methods.values import CONTEXT, Value, scaled, text_of, total, value_of
 
-Pairs = tuple[tuple[str, str], ...]
 TOGETHER = "(confidential)"  # It is in the id or in a label of every pool.
 _NONE: frozenset[str] = frozenset()
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from methods.categories import TOTAL_WITH_LAND, Path, identity
-from methods.definitions import Cells, Row
-from methods.series import Pairs, split_key
+from methods.definitions import Cells, Pairs, Row
+from methods.series import split_key
 
 METHOD = "method"
 METHODS = (METHOD, "kind of factor")

@@ -99,6 +99,18 @@ def values_of(row: Mapping[str, str]) -> dict[str, Value]:
         return {year: value_of(text) for year, text in row.items()}
 
 
+def is_number(cell: str | Value | None) -> bool:
+    return cell[0] <= "9" if isinstance(cell, str) else isinstance(cell, Decimal)
+
+
+def revised_years(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+    """Those in which two rows have other cells, or in which only one has any."""
+    if old is new:
+        return []
+    found = [year for year, cell in new.items() if old.get(year) != cell]
+    return found if old.keys() <= new.keys() else found + [y for y in old if y not in new]
+
+
 def text_of(value: Value) -> str:
     """Every digit, without an exponent."""
     text = str(value)

@@ -5,9 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ledger.intake.change_files.definition_fields import quantity_name
-from ledger.intake.companions import with_statements, without_stale_activity
-from ledger.intake.confidential import marked_by_option
-from ledger.intake.declarations import (
+from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.options import ImportOptions
+from ledger.intake.proposal.companions import with_statements, without_stale_activity
+from ledger.intake.proposal.confidential import marked_by_option
+from ledger.intake.proposal.declarations import (
     additive,
     known_labels,
     moved_codes,
@@ -16,11 +18,9 @@ from ledger.intake.declarations import (
     source_named,
     with_renames,
 )
-from ledger.intake.layouts.headings import dimension_name
-from ledger.intake.options import ImportOptions
-from ledger.intake.summary import Tally, summary
+from ledger.intake.proposal.summary import Tally, summary
 from ledger.intake.tables import Table, read_table
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from ledger.inventory import Inventory
 from ledger.state import State
 from ledger.writing.recording import Proposal, Why
@@ -28,10 +28,10 @@ from methods.accounts.entries import PARTY, separates
 from methods.categories import identity
 from methods.definitions import Category, Cells, Dimension, Quantity, Row, labels_of
 from methods.periods import by_year, overwrite, width
-from methods.potentials import gwp_set
 from methods.problems import Invalid, located, quoted
 from methods.series import source_of, split_key
-from methods.units import parse_unit
+from methods.units.conversions import parse_unit
+from methods.units.potentials import gwp_set
 from methods.values import same, value_of
 
 _PLAIN = Category()

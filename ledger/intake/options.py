@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field, ValidationError
 
 from ledger.files import PathLike, write_bytes
-from ledger.intake.toml import read_toml, validation_problems
+from ledger.intake.text.toml import read_toml, validation_problems
 from methods.definitions import Record
 from methods.problems import Refusal
 

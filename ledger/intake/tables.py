@@ -11,17 +11,17 @@ from pathlib import Path
 from ledger.events import CellsLocated
 from ledger.files import read_bytes
 from ledger.intake.advice import once_each
-from ledger.intake.assembly import Assembled, Assembler
 from ledger.intake.layouts import detection
 from ledger.intake.layouts.primap2 import data_file
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.layouts.several_tables import holds_factors
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof import Proof, prove, settle
-from ledger.intake.reading import Reading
-from ledger.intake.row_reasons import RowReasons
+from ledger.intake.rows.assembly import Assembled, Assembler
+from ledger.intake.rows.row_reasons import RowReasons
+from ledger.intake.rows.targets import Targets
 from ledger.intake.sheets.grids import LARGEST_FILE, Book
 from ledger.intake.sheets.opening import is_workbook, open_book
-from ledger.intake.targets import Targets
 from ledger.intake.unfccc.members import Member, in_folder, in_zip, is_archive
 from ledger.progress import report
 from ledger.state import State

@@ -9,17 +9,22 @@ from ledger.inventory import Inventory
 from ledger.publishing.marks import RowName
 from ledger.state import State
 from methods import implied
-from methods.accounts.entries import is_number
-from methods.calculation import Calculator
 from methods.categories import is_under
 from methods.definitions import CATEGORY, Quantity, Row, labels_of
-from methods.dependencies import definition, downstream, formulas, reads_other_years, upstream
-from methods.formulas import Subject
+from methods.formulas.calculation import Calculator
+from methods.formulas.dependencies import (
+    definition,
+    downstream,
+    formulas,
+    reads_other_years,
+    upstream,
+)
+from methods.formulas.parsing import Subject
+from methods.formulas.total_labels import total_labels
 from methods.periods import period_for
 from methods.problems import Refusal
 from methods.series import Series, computed_series
-from methods.total_labels import total_labels
-from methods.values import ZERO, Fault, amount, text_of, value_of
+from methods.values import ZERO, Fault, amount, is_number, text_of, value_of
 
 # One hidden value: its row, its period and its size.
 Unknown = tuple[str, str, str, Decimal]

@@ -14,10 +14,10 @@ from ledger.storage.chain import Entry, of_kind
 from methods.accounts.entries import Entry as Account
 from methods.categories import Path, identity
 from methods.definitions import GAS, Choice, labels_of
-from methods.dependencies import upstream
-from methods.formulas import Subject
-from methods.gases import family, plain_gas
+from methods.formulas.dependencies import upstream
+from methods.formulas.parsing import Subject
 from methods.problems import refuse
+from methods.units.gases import family, plain_gas
 
 # A quantity's name, and the key of one of its rows.
 RowName = tuple[str, str]

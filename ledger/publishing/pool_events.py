@@ -16,8 +16,8 @@ from ledger.publishing.inputs import rows_behind
 from ledger.publishing.stand_ins import StandIns
 from ledger.publishing.suppression import Suppression
 from methods.definitions import Text, in_language, sentence
-from methods.dependencies import upstream
-from methods.formulas import Subject
+from methods.formulas.dependencies import upstream
+from methods.formulas.parsing import Subject
 from methods.series import Series, name_of, source_of
 
 

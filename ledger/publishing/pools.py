@@ -7,11 +7,11 @@ from decimal import Decimal
 from ledger.publishing.books import Books
 from methods.accounts.entries import Entry
 from methods.categories import ALL_BUT_LAND, EVERYTHING, identity
-from methods.definitions import CATEGORY, Category
-from methods.gases import plain_gas
+from methods.definitions import CATEGORY, Category, Pairs
 from methods.problems import refuse
-from methods.series import TOGETHER, Pairs, Series
-from methods.units import mass_conversion
+from methods.series import TOGETHER, Series
+from methods.units.conversions import mass_conversion
+from methods.units.gases import plain_gas
 
 _PART = "part"  # The dimension of a pool whose members differ in no other.
 _NAME = {"en": "Confidential sources", "ja": "秘匿対象の排出源"}

@@ -25,7 +25,7 @@ from ledger.storage.store import Store
 from methods import implied, statements
 from methods.definitions import Record
 from methods.series import name_of, source_of, split_key
-from methods.units import gas_conversion
+from methods.units.conversions import gas_conversion
 from methods.values import ZERO, amount, value_of
 
 R = TypeVar("R", bound=Record)

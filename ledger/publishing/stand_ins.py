@@ -9,16 +9,16 @@ from ledger.publishing.books import Books, accounts_of
 from ledger.publishing.pools import Pool
 from ledger.publishing.suppression import Suppression
 from methods.accounts import Accounts
-from methods.accounts.entries import Entry, Term, add, is_number
+from methods.accounts.entries import Entry, Term, add
 from methods.accounts.remainders import is_only_noise
 from methods.categories import ALL_BUT_LAND
 from methods.definitions import Category, Row
-from methods.gases import family
 from methods.problems import refuse
 from methods.rounding import is_noise
 from methods.series import TOGETHER, Series
-from methods.units import conversion, mass_conversion
-from methods.values import ONE, WITHHELD, ZERO, amount, text_of, tidy, value_of
+from methods.units.conversions import conversion, mass_conversion
+from methods.units.gases import family
+from methods.values import ONE, WITHHELD, ZERO, amount, is_number, text_of, tidy, value_of
 
 
 class StandIns:

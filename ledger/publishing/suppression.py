@@ -19,10 +19,10 @@ from ledger.publishing.inputs import Unknown
 from ledger.publishing.marks import Marks, RowName
 from ledger.publishing.pools import Pool, home_of, nearness
 from methods import implied
-from methods.accounts.entries import Entry, is_number
+from methods.accounts.entries import Entry
 from methods.accounts.remainders import is_slight
 from methods.definitions import CATEGORY, labels_of
-from methods.values import ONE, ZERO
+from methods.values import ONE, ZERO, is_number
 
 # A partner under this share of a figure would leave the sum too near to it.
 _COVER = Decimal("0.1")

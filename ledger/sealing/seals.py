@@ -13,7 +13,7 @@ from ledger.storage.chain import of_kind
 from ledger.writing.validation import flaws
 from methods import ENGINE_VERSION
 from methods.definitions import Cells
-from methods.dependencies import subjects
+from methods.formulas.dependencies import subjects
 from methods.periods import named_years, spans
 from methods.problems import Refusal, refuse
 from methods.series import Series, as_text, stored_series

@@ -18,10 +18,10 @@ from ledger.state import State
 from ledger.storage.chain import link
 from ledger.writing.overwrites import overwritten
 from ledger.writing.validation import flaws
-from methods.coverage import data_years, timed_subjects
 from methods.definitions import JAPANESE, Text
-from methods.dependencies import downstream, upstream
-from methods.formulas import Subject
+from methods.formulas.coverage import data_years, timed_subjects
+from methods.formulas.dependencies import downstream, upstream
+from methods.formulas.parsing import Subject
 from methods.periods import Years
 from methods.problems import Invalid, Problem, Refusal, quoted
 

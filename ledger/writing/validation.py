@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 from ledger.inventory import Inventory
 from ledger.state import State
-from methods.arrays import Array, converted, summed
-from methods.calculation import Calculator, fault_problem, faults
 from methods.categories import code_path, identity, is_under
 from methods.definitions import CATEGORY, GAS, Quantity
-from methods.dependencies import definition, labels_behind, structural_problems, upstream
-from methods.formulas import Subject, parse_formula
-from methods.gases import plain_gas
+from methods.formulas.arrays import Array, converted, summed
+from methods.formulas.calculation import Calculator, fault_problem, faults
+from methods.formulas.dependencies import definition, labels_behind, structural_problems, upstream
+from methods.formulas.parsing import Subject, parse_formula
+from methods.formulas.stated_gases import wrong_gases
+from methods.formulas.total_labels import rest_label
 from methods.periods import Years
 from methods.problems import Problem, Refusal, located, quoted, suggest
 from methods.series import TOGETHER
-from methods.stated_gases import wrong_gases
-from methods.total_labels import rest_label
-from methods.units import parse_unit
+from methods.units.conversions import parse_unit
+from methods.units.gases import plain_gas
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ from methods.accounts.gaps import Missing, gaps
 from methods.accounts.nesting import link
 from methods.accounts.remainders import is_slight, settle
 from methods.categories import Tree
-from methods.gases import ALL_GASES
+from methods.definitions import Pairs
 from methods.periods import Years
-from methods.series import Pairs, Series
+from methods.series import Series
+from methods.units.gases import ALL_GASES
 from methods.values import ONE
 
 

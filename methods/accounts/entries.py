@@ -8,11 +8,22 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from methods.categories import ALL_BUT_LAND, EVERYTHING, Path, Placed, Tree
-from methods.definitions import GAS, Category, Dimension, Standing
-from methods.gases import ALL_GASES, baskets, components, plain_gas, weighted_by
-from methods.series import Pairs, Series
-from methods.units import is_equivalent
-from methods.values import ONE, WITHHELD, ZERO, Value, read_number, scaled, total, value_of
+from methods.definitions import GAS, Category, Dimension, Pairs, Standing
+from methods.series import Series
+from methods.units.conversions import is_equivalent
+from methods.units.gases import ALL_GASES, baskets, components, plain_gas, weighted_by
+from methods.values import (
+    ONE,
+    WITHHELD,
+    ZERO,
+    Value,
+    is_number,
+    read_number,
+    revised_years,
+    scaled,
+    total,
+    value_of,
+)
 
 PARTY = "party"
 ByYear = Mapping[str, str | Value]
@@ -226,10 +237,6 @@ class Term(NamedTuple):
         return self._replace(cells={y: cell for y, cell in self.cells.items() if y in years})
 
 
-def is_number(cell: str | Value | None) -> bool:
-    return cell[0] <= "9" if isinstance(cell, str) else isinstance(cell, Decimal)
-
-
 def numbered(cells: ByYear) -> frozenset[str]:
     if all_numbers(cells.values()):
         return _shared(tuple(cells))
@@ -314,14 +321,6 @@ def add(terms: Sequence[Term], years: Collection[str] | None = None) -> ByYear:
     if any([term.entry.series.pools for term in terms]):  # noqa: C419 (a list is quicker)
         return {**_added(terms, years), **dict.fromkeys(_withheld_years(terms), WITHHELD)}
     return _added(terms, years)
-
-
-def revised_years(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
-    """Those in which two rows have other cells, or in which only one has any."""
-    if old is new:
-        return []
-    found = [year for year, cell in new.items() if old.get(year) != cell]
-    return found if old.keys() <= new.keys() else found + [y for y in old if y not in new]
 
 
 def moved_years(old: Sequence[Term], new: Sequence[Term]) -> set[str] | None:

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from methods.accounts.entries import Entry, all_numbers, is_number
+from methods.accounts.entries import Entry, all_numbers
+from methods.definitions import Pairs
 from methods.periods import Years
-from methods.series import Pairs, Series
+from methods.series import Series
+from methods.values import is_number
 
 
 class Missing(NamedTuple):

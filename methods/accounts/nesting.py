@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 from methods.accounts.entries import Entry, Rules
 from methods.categories import EVERYTHING, Path
-from methods.gases import family
-from methods.series import Pairs
-from methods.units import gas_conversion
+from methods.definitions import Pairs
+from methods.units.conversions import gas_conversion
+from methods.units.gases import family
 
 
 class _Figures:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from decimal import Decimal
 from itertools import groupby
 
-from methods.accounts.entries import ByYear, Entry, Term, add, is_number, numbered, numbers
-from methods.gases import family
+from methods.accounts.entries import ByYear, Entry, Term, add, numbered, numbers
 from methods.rounding import half_unit, is_noise
-from methods.units import gas_conversion
-from methods.values import ZERO, Value, amount, tidy, value_of
+from methods.units.conversions import gas_conversion
+from methods.units.gases import family
+from methods.values import ZERO, Value, amount, is_number, tidy, value_of
 
 
 def settle(linked: list[Entry], gwp: str, land: str) -> tuple[list[Entry], list[Term]]:

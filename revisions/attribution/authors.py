@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ledger.history import History
 from ledger.provenance import REPORTED, Origin, Provenance
 from methods.definitions import Row
-from methods.formulas import Subject
+from methods.formulas.parsing import Subject
 from methods.periods import Years, are_years, bounds, period_for
 from revisions.attribution.edits import CellEdit, FieldEdit, Periods, WholeEdit
 from revisions.attribution.survivors import Authored, Survivors

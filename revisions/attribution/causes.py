@@ -12,26 +12,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from methods.accounts import opened
-from methods.accounts.entries import (
-    ByYear,
-    Entry,
-    Key,
-    Term,
-    add,
-    is_number,
-    revised_years,
-)
+from methods.accounts.entries import ByYear, Entry, Key, Term, add
 from methods.accounts.remainders import is_only_noise
-from methods.gases import family
 from methods.periods import Years, by_year
 from methods.shapley import settled
-from methods.units import gas_conversion, mass_conversion
-from methods.values import ONE, ZERO, amount, same, value_of
-from revisions.accounts.alignment import Pair
-from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.rows import term_in
+from methods.units.conversions import gas_conversion, mass_conversion
+from methods.units.gases import family
+from methods.values import ONE, ZERO, amount, is_number, revised_years, same, value_of
 from revisions.attribution.implied import imported_shares
 from revisions.attribution.mixing import Shares, Split
+from revisions.comparison.alignment import Pair
+from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.rows import term_in
 
 CAUSES = ("method", "factor", "activity", "coverage", "reported", "gwp")
 # Coverage that is due to a factor alone. Only a change log tells it from the rest.

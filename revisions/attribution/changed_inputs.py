@@ -6,17 +6,17 @@ from decimal import Decimal
 from typing import NamedTuple, cast
 
 from ledger.inventory import Inventory
-from methods.accounts.entries import Entry, revised_years
-from methods.arrays import summed
-from methods.definitions import AS_LABELLED, ROW_UNIT, Labels, Quantity, labels_of
-from methods.dependencies import formulas
-from methods.formulas import Subject
+from methods.accounts.entries import Entry
+from methods.definitions import AS_LABELLED, ROW_UNIT, Labels, Pairs, Quantity, labels_of
+from methods.formulas.arrays import summed
+from methods.formulas.dependencies import formulas
+from methods.formulas.parsing import Subject
+from methods.formulas.reached_cells import cut_to
 from methods.periods import Years, are_years
-from methods.reached_cells import cut_to
-from methods.series import Pairs, Series, renamed
-from methods.units import conversion
-from methods.values import ONE, Fault, Value, same, scaled, value_of
-from revisions.accounts.comparison import Comparison
+from methods.series import Series, renamed
+from methods.units.conversions import conversion
+from methods.values import ONE, Fault, Value, revised_years, same, scaled, value_of
+from revisions.comparison.comparison import Comparison
 
 Held = Value | str | None
 Values = dict[Pairs, Mapping[str, Held]]

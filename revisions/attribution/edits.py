@@ -8,10 +8,10 @@ from ledger.projector import revised
 from ledger.provenance import REPORTED
 from ledger.state import State
 from methods.definitions import Cells, Quantity, Row, Source
-from methods.formulas import Subject
+from methods.formulas.parsing import Subject
 from methods.periods import overwrite, width
 from methods.series import source_of
-from methods.units import conversion
+from methods.units.conversions import conversion
 from methods.values import ONE, scaled, text_of, value_of
 
 # By period; None is no value.

@@ -17,11 +17,11 @@ from methods.accounts.entries import ByYear, Term, add, moved_years
 from methods.series import Series
 from methods.shapley import settled
 from methods.values import ZERO, Value, amount, same, tidy, value_of
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.rows import RowKey
 from revisions.attribution.edits import CellEdit, Renaming, SettingEdit
 from revisions.attribution.replay import Replay, Step
 from revisions.attribution.unfinished import Unfinished
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.rows import RowKey
 
 ByOrigin = dict[Origin, Decimal]
 Computed = Mapping[str, list[Series]]

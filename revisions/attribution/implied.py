@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from ledger.inventory import Inventory
 from methods import implied
-from methods.accounts.entries import Entry, is_number
+from methods.accounts.entries import Entry
 from methods.rounding import is_noise
-from methods.units import mass_conversion
-from methods.values import amount
-from revisions.accounts.alignment import Pair
+from methods.units.conversions import mass_conversion
+from methods.values import amount, is_number
 from revisions.attribution.mixing import Shares
+from revisions.comparison.alignment import Pair
 
 
 def factor_word(sides: Sequence[Inventory]) -> str:

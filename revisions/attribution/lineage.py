@@ -7,16 +7,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.inventory import Inventory
-from methods.arrays import Array, Filled, lacks
-from methods.definitions import Labels, Quantity, Source
-from methods.dependencies import definition
-from methods.formulas import Node, Subject, parse_formula
+from methods.definitions import Labels, Pairs, Quantity, Source
+from methods.formulas.arrays import Array, Filled, lacks
+from methods.formulas.dependencies import definition
+from methods.formulas.parsing import Node, Subject, parse_formula
+from methods.formulas.reshaping import LabelMap
+from methods.formulas.time_functions import span_of, years_read
+from methods.formulas.total_labels import rest_label, total_labels
 from methods.periods import Years, by_year
-from methods.reshaping import LabelMap
-from methods.series import Pairs
-from methods.time_functions import span_of, years_read
-from methods.total_labels import rest_label, total_labels
-from methods.units import Unit
+from methods.units.conversions import Unit
 from methods.values import Computed, Keys
 from revisions.attribution.mixing import is_stock
 

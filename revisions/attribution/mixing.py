@@ -5,16 +5,16 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger.inventory import Inventory
-from methods.arrays import Array, ArrayRow, arranged, scaled_row, summed
-from methods.calculation import Evaluator
 from methods.definitions import Labels, Source
-from methods.dependencies import reads_other_years
-from methods.formulas import Node, Subject, named_by, parse_formula, substituted
+from methods.formulas.arrays import Array, ArrayRow, arranged, scaled_row, summed
+from methods.formulas.calculation import Evaluator
+from methods.formulas.dependencies import reads_other_years
+from methods.formulas.parsing import Node, Subject, named_by, parse_formula, substituted
+from methods.formulas.reshaping import LabelMap
+from methods.formulas.time_functions import FUNCTIONS
 from methods.periods import ALWAYS, Years, by_year
 from methods.problems import Invalid, Refusal
-from methods.reshaping import LabelMap
 from methods.shapley import shapley
-from methods.time_functions import FUNCTIONS
 from methods.values import NOT_OCCURRING, ZERO, Computed, Fault, amount, same
 
 Shares = dict[str, Decimal]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from ledger.inventory import Inventory
 from methods.definitions import GAS, labels_of
-from methods.dependencies import upstream
-from methods.formulas import Subject
-from methods.label_units import read_as
+from methods.formulas.dependencies import upstream
+from methods.formulas.label_units import read_as
+from methods.formulas.parsing import Subject
 from methods.periods import Years, covers
-from revisions.accounts.selection import View
 from revisions.attribution.edits import CellEdit, Edit, FieldEdit, WholeEdit
 from revisions.attribution.lineage import Lineage, Reads, Strand, node_for
+from revisions.comparison.selection import View
 
 
 class Reach(NamedTuple):

@@ -12,21 +12,21 @@ from itertools import chain
 
 from ledger.history import History
 from ledger.provenance import Origin
-from methods.accounts.entries import Entry, Key, Term, is_number
-from methods.definitions import labels_of
-from methods.formulas import Subject
-from methods.gases import plain_gas
+from methods.accounts.entries import Entry, Key, Term
+from methods.definitions import Pairs, labels_of
+from methods.formulas.parsing import Subject
 from methods.periods import Years, covers
 from methods.rounding import is_noise
-from methods.series import Pairs, split_key
-from methods.units import gas_conversion
-from methods.values import ONE, ZERO, same, tidy
-from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.rows import RowKey
+from methods.series import split_key
+from methods.units.conversions import gas_conversion
+from methods.units.gases import plain_gas
+from methods.values import ONE, ZERO, is_number, same, tidy
 from revisions.attribution.edits import CellEdit, Edit, FieldEdit, Renaming, SettingEdit, WholeEdit
 from revisions.attribution.effects import ByOrigin, Effects, replay_for
 from revisions.attribution.mixing import aspect_of, is_stock, named_in, optional_in, with_stocks
 from revisions.attribution.reach import Reach, reach_of
+from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.rows import RowKey
 
 _PLACING = ("category", "by_category", "part_of", "memo", "memo_labels")
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ledger.history import History
 from ledger.provenance import Origin
 from ledger.state import State
-from methods.dependencies import definition, formulas, reached, subjects
-from methods.formulas import Subject, named_by
+from methods.formulas.dependencies import definition, formulas, reached, subjects
+from methods.formulas.parsing import Subject, named_by
 from revisions.attribution.edits import (
     CellEdit,
     Edit,

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ledger.provenance import Origin
-from methods.definitions import Quantity
-from methods.dependencies import definition
-from methods.formulas import Subject
-from methods.label_units import stored_key, unit_of
+from methods.definitions import Pairs, Quantity
+from methods.formulas.dependencies import definition
+from methods.formulas.label_units import stored_key, unit_of
+from methods.formulas.parsing import Subject
 from methods.periods import ALWAYS, period_for
-from methods.series import Pairs
 from methods.values import Value, value_of
 from revisions.attribution.authors import Authors
 from revisions.attribution.edits import FORMULAS

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from methods.categories import identity, natural
 from methods.periods import Years
 from methods.statements import METHODS, Statement
-from revisions.accounts.comparison import Comparison
+from revisions.comparison.comparison import Comparison
 
 
 class MethodChange(NamedTuple):

@@ -19,13 +19,12 @@ from ledger.projector import project
 from ledger.provenance import REPORTED, Origin
 from ledger.state import State
 from ledger.storage.chain import Entry
-from methods.accounts.entries import revised_years
 from methods.definitions import Cells, Quantity, Row, Source, Text
-from methods.dependencies import definition
-from methods.formulas import Subject, parse_formula
+from methods.formulas.dependencies import definition
+from methods.formulas.parsing import Subject, parse_formula
 from methods.periods import are_years, bounds, period_for, period_of
 from methods.series import as_text, renamed, source_of, stored_series
-from methods.values import value_of
+from methods.values import revised_years, value_of
 from revisions.attribution.edits import (
     FORMULAS,
     CellEdit,

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ledger.state import State
-from methods.arrays import Array
-from methods.calculation import Calculator
-from methods.dependencies import definition, formulas, upstream
-from methods.formulas import Subject
+from methods.definitions import Pairs
+from methods.formulas.arrays import Array
+from methods.formulas.calculation import Calculator
+from methods.formulas.dependencies import definition, formulas, upstream
+from methods.formulas.parsing import Subject
+from methods.formulas.reshaping import LabelMap
 from methods.periods import Years, by_year
 from methods.problems import Invalid, Refusal
-from methods.reshaping import LabelMap
-from methods.series import Pairs, Series, computed_series
+from methods.series import Series, computed_series
 from methods.values import Fault, Value
 
 

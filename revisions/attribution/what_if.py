@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 
 from ledger.inventory import Inventory
-from methods.arrays import Array, overlaid
-from methods.calculation import Calculator
-from methods.dependencies import definition
-from methods.formulas import Node, Subject
+from methods.formulas.arrays import Array, overlaid
+from methods.formulas.calculation import Calculator
+from methods.formulas.dependencies import definition
+from methods.formulas.parsing import Node, Subject
+from methods.formulas.reshaping import LabelMap
 from methods.periods import Years, spans
 from methods.problems import Invalid
-from methods.reshaping import LabelMap
-from revisions.accounts.renames import common_names
 from revisions.attribution.mixing import aspect_of, is_stock
+from revisions.comparison.renames import common_names
 from revisions.wording.words import joined, say, term
 
 

@@ -10,23 +10,23 @@ from typing import NamedTuple
 from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin
-from methods.definitions import AS_LABELLED, GAS, Labels, Quantity, Source
-from methods.dependencies import definition
-from methods.elements import as_gas, ratio_for
-from methods.formulas import Node, Subject, parse_formula
+from methods.definitions import AS_LABELLED, GAS, Labels, Pairs, Quantity, Source
+from methods.formulas.dependencies import definition
+from methods.formulas.elements import as_gas, ratio_for
+from methods.formulas.label_units import stored_key
+from methods.formulas.parsing import Node, Subject, parse_formula
+from methods.formulas.time_functions import FUNCTIONS
 from methods.implied import factor_of, follows_activity
-from methods.label_units import stored_key
 from methods.periods import ALWAYS, by_year, period_for, spans
-from methods.series import Pairs, Series
+from methods.series import Series
 from methods.statements import METHODS, PRINTED_FACTOR
-from methods.time_functions import FUNCTIONS
-from methods.units import Unit, element_between
+from methods.units.conversions import Unit, element_between
 from methods.values import CONTEXT, ONE, Computed, Fault, Withheld, same, tidy, total, value_of
-from revisions.accounts.selection import View, chosen_sources
 from revisions.attribution.authors import Authors
 from revisions.attribution.edits import FORMULAS
 from revisions.attribution.lineage import Lineage, Strand, node_for, written
 from revisions.attribution.runs import Run, runs_behind
+from revisions.comparison.selection import View, chosen_sources
 from revisions.wording.figures import shown, with_unit
 from revisions.wording.settings import setting_text
 from revisions.wording.words import say, term

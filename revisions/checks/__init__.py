@@ -17,13 +17,13 @@ from ledger.writing.validation import flaws
 from methods.accounts.entries import PARTY
 from methods.categories import natural
 from methods.definitions import in_language
-from methods.dependencies import downstream, subjects
+from methods.formulas.dependencies import downstream, subjects
 from methods.periods import named_years, spans
 from methods.problems import quoted, refuse, suggest
 from methods.values import ZERO
-from revisions.accounts.selection import Names, View, chosen_sources, names, relative, view_of
 from revisions.checks import publications, submitted, sums, time_series
 from revisions.checks.finding import Finding, Scene
+from revisions.comparison.selection import Names, View, chosen_sources, names, relative, view_of
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.naming import Naming
 from revisions.wording.table import Cell, Table

@@ -8,15 +8,15 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ledger.inventory import Inventory
-from methods.calculation import Calculator
 from methods.definitions import Quantity
-from methods.dependencies import downstream
-from methods.formulas import Subject
-from methods.units import mass_conversion
+from methods.formulas.calculation import Calculator
+from methods.formulas.dependencies import downstream
+from methods.formulas.parsing import Subject
+from methods.units.conversions import mass_conversion
 from methods.values import ONE, tidy
-from revisions.accounts.rows import weight_of
-from revisions.accounts.selection import View
-from revisions.accounts.sides import Sides
+from revisions.comparison.rows import weight_of
+from revisions.comparison.selection import View
+from revisions.comparison.sides import Sides
 
 
 class Later:

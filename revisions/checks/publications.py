@@ -6,18 +6,18 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ledger.writing.validation import counterpart
-from methods.arrays import arranged, converted, summed
-from methods.calculation import Calculator
 from methods.definitions import Labels, labels_of
-from methods.dependencies import definition, formulas, subjects
-from methods.filling import applies, estimate
-from methods.formulas import conversion_numbers, named_by
-from methods.label_units import unit_of
+from methods.formulas.arrays import arranged, converted, summed
+from methods.formulas.calculation import Calculator
+from methods.formulas.dependencies import definition, formulas, subjects
+from methods.formulas.filling import applies, estimate
+from methods.formulas.label_units import unit_of
+from methods.formulas.parsing import conversion_numbers, named_by
+from methods.formulas.stated_gases import needless_ratios
 from methods.periods import ALWAYS, by_year, covers, named_years, spans
 from methods.problems import Invalid
 from methods.rounding import as_rounded, half_unit, is_binary_result, margin
-from methods.stated_gases import needless_ratios
-from methods.units import parse_unit
+from methods.units.conversions import parse_unit
 from methods.values import HUNDRED, Computed, Fault, same, values_of
 from revisions.checks.finding import Finding, Scene, cell_name
 from revisions.wording.figures import brief, shown, with_unit, written_places

@@ -9,15 +9,15 @@ from methods import implied, statements
 from methods.accounts.entries import Entry
 from methods.accounts.remainders import is_slight
 from methods.categories import identity
-from methods.gases import ALL_GASES
 from methods.periods import spans
 from methods.rounding import beyond_rounding, is_noise
 from methods.series import Series
 from methods.statements import Statement
-from methods.units import gas_conversion
+from methods.units.conversions import gas_conversion
+from methods.units.gases import ALL_GASES
 from methods.values import HUNDRED, ONE, Keys, amount, value_of
-from revisions.accounts.comparison import compared
 from revisions.checks.finding import Finding, Scene, Stake, cell_name
+from revisions.comparison.comparison import compared
 from revisions.wording.figures import brief, places_apart, shown, with_unit
 
 # The most by which GWPs of the same set differ from one table of them to another.

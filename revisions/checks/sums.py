@@ -10,10 +10,10 @@ from methods.accounts.gaps import withheld
 from methods.accounts.remainders import converted, is_slight, outermost_parts
 from methods.categories import ALL_BUT_LAND
 from methods.definitions import key_of
-from methods.gases import family
-from methods.label_units import unit_of
+from methods.formulas.label_units import unit_of
+from methods.formulas.total_labels import total_labels, totals_and_parts
 from methods.rounding import beyond_rounding, half_unit, is_noise
-from methods.total_labels import total_labels, totals_and_parts
+from methods.units.gases import family
 from methods.values import ONE, ZERO, Keys, amount, value_of
 from revisions.checks.finding import Finding, Scene, Stake, cell_name
 from revisions.wording.figures import places_apart, with_unit

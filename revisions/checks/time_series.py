@@ -5,20 +5,20 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from methods.accounts.entries import add, separates
-from methods.arrays import Demand, summed
-from methods.dependencies import definition, reads_other_years
-from methods.formulas import Subject
+from methods.definitions import Pairs
+from methods.formulas.arrays import Demand, summed
+from methods.formulas.dependencies import definition, reads_other_years
+from methods.formulas.parsing import Subject
 from methods.periods import spans
 from methods.problems import listed
-from methods.series import Pairs
 from methods.values import HUNDRED, NOT_ESTIMATED, Computed, Value, value_of
-from revisions.accounts.impact import Impact
-from revisions.accounts.matching import Unmatched
-from revisions.accounts.renames import common_names
-from revisions.accounts.rows import RowPlan
 from revisions.attribution.changed_inputs import changed_values
 from revisions.attribution.mixing import aspect_of, equations, holds_labels, named_in
 from revisions.checks.finding import Finding, Later, Scene, Stake, cell_name
+from revisions.comparison.impact import Impact
+from revisions.comparison.matching import Unmatched
+from revisions.comparison.renames import common_names
+from revisions.comparison.rows import RowPlan
 from revisions.wording.figures import brief, shown
 
 # Imported tables hold thousands of tiny, restless series. A jump must be this share of the total.

@@ -8,7 +8,7 @@ from ledger import Ledger, progress
 from ledger.book import history_of, question
 from ledger.files import PathLike, write_bytes
 from methods.problems import refuse
-from revisions.accounts.selection import Names, View, names, view_of
+from revisions.comparison.selection import Names, View, names, view_of
 from revisions.dossier.model import Dossier
 
 _WRITERS = {".html": "as_html", ".htm": "as_html", ".xlsx": "as_excel", ".docx": "as_word"}

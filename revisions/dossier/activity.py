@@ -6,8 +6,8 @@ from decimal import Decimal
 from methods import implied
 from methods.accounts.entries import Entry, Term
 from methods.values import ONE, ZERO, same
-from revisions.accounts.comparison import Comparison, Row
 from revisions.attribution.causes import Causes
+from revisions.comparison.comparison import Comparison, Row
 from revisions.dossier.movements import Movement
 from revisions.render.display import Display, visible
 from revisions.wording.figures import brief, places_apart, shown, with_unit

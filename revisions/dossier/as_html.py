@@ -4,13 +4,13 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from revisions.accounts.ranking import head_of
 from revisions.attribution.causes import CAUSES
 from revisions.checks.finding import Finding
+from revisions.comparison.ranking import head_of
 from revisions.dossier.calculations import Calculations
 from revisions.dossier.model import Dossier, Section
 from revisions.dossier.movements import Figure, Movement
-from revisions.questions.diff_inputs import side_by_side
+from revisions.questions.diff.inputs import side_by_side
 from revisions.questions.stated import method_notes
 from revisions.render import web
 from revisions.render.display import Display, display, visible

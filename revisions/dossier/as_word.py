@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from ledger.sealing.approvals import GWP_SET
 from methods.categories import natural
-from methods.gases import ALL_GASES
 from methods.periods import spans
-from revisions.accounts.ranking import head_of
-from revisions.accounts.titles import source_in_text, source_title
+from methods.units.gases import ALL_GASES
+from revisions.comparison.ranking import head_of
+from revisions.comparison.titles import source_in_text, source_title
 from revisions.dossier.activity import side_by_side
 from revisions.dossier.model import Dossier, Section
 from revisions.dossier.movements import Movement

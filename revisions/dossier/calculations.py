@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ledger import focus
 from ledger.inventory import Inventory
 from methods.definitions import CATEGORY, GAS
-from revisions.accounts.selection import View
 from revisions.attribution.working import Line, Working
+from revisions.comparison.selection import View
 from revisions.dossier.activity import side_by_side
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 from ledger.history import History
 from methods.categories import is_under
-from methods.gases import plain_gas
 from methods.problems import Refusal
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.totals import whole_of
+from methods.units.gases import plain_gas
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.totals import whole_of
 from revisions.dossier.movements import Movement
 from revisions.reviewing.assessment import OF_CATEGORY, OF_TOTAL, Assessment, Item
 from revisions.reviewing.dialogue import Exchange, concerning

@@ -18,15 +18,15 @@ from methods.problems import counted
 from methods.rounding import beyond_15_digits
 from methods.values import Value, value_of
 from revisions import checks
-from revisions.accounts.comparison import Row, compared
-from revisions.accounts.notes import notes_on, reallocation_text, rest_notes
-from revisions.accounts.ranking import Sizes
-from revisions.accounts.rows import RowPlan, Rows
-from revisions.accounts.selection import View, relative
-from revisions.accounts.sides import Sides
-from revisions.accounts.titles import source_in_text, source_name, source_title
 from revisions.attribution.reasons import Reasons, reasons_for
 from revisions.checks.finding import Finding
+from revisions.comparison.comparison import Row, compared
+from revisions.comparison.notes import notes_on, reallocation_text, rest_notes
+from revisions.comparison.ranking import Sizes
+from revisions.comparison.rows import RowPlan, Rows
+from revisions.comparison.selection import View, relative
+from revisions.comparison.sides import Sides
+from revisions.comparison.titles import source_in_text, source_name, source_title
 from revisions.dossier.activity import ActivityRows
 from revisions.dossier.explained import Explained
 from revisions.dossier.movements import Figure, Movement, Movements
@@ -34,7 +34,7 @@ from revisions.dossier.sentences import source_sentence
 from revisions.dossier.summary import Summary
 from revisions.questions import log
 from revisions.questions.changelog import log_of
-from revisions.questions.diff_inputs import inputs_table
+from revisions.questions.diff.inputs import inputs_table
 from revisions.questions.stated import factor_notes, method_notes, remarks_on
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.origins import reason_text

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO, Value
-from revisions.accounts.comparison import Comparison, Move, Row
-from revisions.accounts.impact import Impact, percent_of
-from revisions.accounts.rows import reconstructed
-from revisions.accounts.sides import identity_of
 from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
 from revisions.attribution.mixing import Shares
-from revisions.questions.diff_rows import impacts_of
+from revisions.comparison.comparison import Comparison, Move, Row
+from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.rows import reconstructed
+from revisions.comparison.sides import identity_of
+from revisions.questions.diff.rows import impacts_of
 from revisions.wording.figures import DECIMALS, fixed, places_apart
 
 

@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from methods.values import ZERO, amount
-from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.headlines import total_rows
-from revisions.accounts.impact import percent_of
-from revisions.accounts.titles import source_title
-from revisions.accounts.totals import NATIONAL, TOTAL, WITHOUT_LAND, Totals
 from revisions.attribution.causes import CAUSES
+from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.headlines import total_rows
+from revisions.comparison.impact import percent_of
+from revisions.comparison.titles import source_title
+from revisions.comparison.totals import NATIONAL, TOTAL, WITHOUT_LAND, Totals
 from revisions.dossier.movements import Figure, Movement, Movements
 from revisions.wording.figures import fixed, places_apart, rounded
 from revisions.wording.footnotes import basis_of

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from methods.gases import ALL_GASES
 from methods.periods import spans
+from methods.units.gases import ALL_GASES
 from methods.values import amount
 from revisions.dossier.movements import Figure, Movement
 from revisions.wording.figures import brief, fixed, places_apart, with_unit

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from revisions.accounts.comparison import Comparison, Row
-from revisions.accounts.headlines import headlines, total_rows
-from revisions.accounts.notes import reallocation_notes
-from revisions.accounts.ranking import Sizes, for_ranking, head_of, leaf_rows
-from revisions.accounts.remarks import Remarks
-from revisions.accounts.titles import source_in_text
-from revisions.accounts.totals import Totals
+from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.headlines import headlines, total_rows
+from revisions.comparison.notes import reallocation_notes
+from revisions.comparison.ranking import Sizes, for_ranking, head_of, leaf_rows
+from revisions.comparison.remarks import Remarks
+from revisions.comparison.titles import source_in_text
+from revisions.comparison.totals import Totals
 from revisions.dossier.movements import Movement, Movements
 from revisions.dossier.overview import Overview, scope_words
 from revisions.dossier.sentences import headline

@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from methods.definitions import CATEGORY
-from methods.gases import is_greenhouse
+from methods.units.gases import is_greenhouse
 from methods.values import ZERO
-from revisions.accounts.impact import Impact
-from revisions.accounts.rows import in_order
 from revisions.attribution.causes import CAUSES
+from revisions.comparison.impact import Impact
+from revisions.comparison.rows import in_order
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
-from revisions.questions.diff_rows import impacts_of
+from revisions.questions.diff.rows import impacts_of
 from revisions.wording.footnotes import basis_of
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import joined, say

@@ -12,9 +12,9 @@ from ledger.writing.recording import text_from
 from methods.definitions import in_language
 from methods.periods import spans
 from methods.problems import Invalid, located, quoted
-from revisions.accounts.selection import refuse_uncovered, view_of
-from revisions.accounts.sides import Sides
-from revisions.accounts.totals import whole_of
+from revisions.comparison.selection import refuse_uncovered, view_of
+from revisions.comparison.sides import Sides
+from revisions.comparison.totals import whole_of
 from revisions.questions.justify import leaf_of, leaves_for
 from revisions.reviewing.dialogue import exchanges
 from revisions.reviewing.workbook import Filled

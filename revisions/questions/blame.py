@@ -7,19 +7,18 @@ from ledger import Ledger, focus
 from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin
-from methods.definitions import Quantity, Row, labels_of
-from methods.dependencies import definition, subjects, upstream
-from methods.formulas import Subject
-from methods.label_units import read_as, unit_of
+from methods.definitions import Pairs, Quantity, Row, labels_of
+from methods.formulas.dependencies import definition, subjects, upstream
+from methods.formulas.label_units import read_as, unit_of
+from methods.formulas.parsing import Subject
 from methods.periods import Years, bounds, named_years, period_for
 from methods.problems import Refusal, quoted, refuse, suggest
-from methods.series import Pairs
 from methods.statements import METHODS
 from methods.values import value_of
-from revisions.accounts.selection import Names, View, chosen_sources, names, view_of
 from revisions.attribution.authors import Authors
 from revisions.attribution.lineage import Lineage, Reads
 from revisions.attribution.reach import admitted
+from revisions.comparison.selection import Names, View, chosen_sources, names, view_of
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.naming import Naming
 from revisions.wording.origins import legend, origin_cells

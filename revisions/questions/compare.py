@@ -14,7 +14,7 @@ from ledger.intake.tables import is_factor_table, printable
 from ledger.storage.backends import MEMORY
 from methods.periods import ANY_YEAR
 from methods.values import exact
-from revisions.accounts import selection
+from revisions.comparison import selection
 from revisions.questions.diff import diff
 from revisions.wording.table import Table
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 from ledger import Ledger, focus
 from ledger.book import history_of, question
-from ledger.intake.text import clean
-from ledger.intake.years import read_years
-from methods.formulas import Subject
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.years import read_years
+from methods.formulas.parsing import Subject
 from methods.periods import spans
 from methods.problems import Invalid, located, refuse
 from methods.values import Computed, Fault
-from revisions.accounts.selection import view_of
 from revisions.attribution.working import MOST_LINES, Line, Working
+from revisions.comparison.selection import view_of
 from revisions.questions.stated import remarks_on
 from revisions.wording.footnotes import basis_of, reconstruction_notes
 from revisions.wording.naming import Naming

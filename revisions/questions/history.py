@@ -10,11 +10,11 @@ from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import Term, add
 from methods.series import as_text
 from methods.values import amount, tidy, value_of
-from revisions.accounts.remarks import Remarks
-from revisions.accounts.rows import RowPlan, in_order, reconstructed
-from revisions.accounts.selection import Names, view_of
-from revisions.accounts.sides import Sides
 from revisions.attribution.authors import Authors
+from revisions.comparison.remarks import Remarks
+from revisions.comparison.rows import RowPlan, in_order, reconstructed
+from revisions.comparison.selection import Names, view_of
+from revisions.comparison.sides import Sides
 from revisions.wording.footnotes import (
     as_sources,
     basis_of,

@@ -7,11 +7,11 @@ from ledger.annotations import Said
 from ledger.book import annotate, why_for
 from ledger.files import PathLike
 from ledger.history import History
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from ledger.writing.recording import KINDS, why_from
 from methods.definitions import Text
 from methods.problems import Invalid, Problem, Refusal, counted, listed, located, refuse
-from revisions.accounts.selection import Names, View, view_of
+from revisions.comparison.selection import Names, View, view_of
 from revisions.reviewing.explanations import Explanations
 from revisions.reviewing.leaves import Leaf, Leaves
 from revisions.reviewing.workbook import Filled, Typed, leaf_mark, pair_of

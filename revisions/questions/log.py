@@ -17,14 +17,14 @@ from ledger.state import State
 from ledger.writing.recording import KINDS, subject_of
 from methods.categories import identity
 from methods.definitions import Quantity, Source, Text, in_language, labels_of, sentence
-from methods.dependencies import definition, upstream
-from methods.formulas import Subject
-from methods.label_units import unit_of
+from methods.formulas.dependencies import definition, upstream
+from methods.formulas.label_units import unit_of
+from methods.formulas.parsing import Subject
 from methods.problems import counted, listed, quoted, refuse, suggest
 from methods.series import source_of, split_key
 from methods.values import value_of
-from revisions.accounts.renames import common_names
-from revisions.accounts.selection import Names, names
+from revisions.comparison.renames import common_names
+from revisions.comparison.selection import Names, names
 from revisions.wording.naming import Naming
 from revisions.wording.origins import legend
 from revisions.wording.settings import label_text, period_cell, setting_text

@@ -8,9 +8,9 @@ from ledger.writing.recording import inventories, reach
 from methods.problems import Refusal
 from methods.series import source_of
 from methods.values import exact
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.selection import View
-from revisions.questions.diff_rows import Asked, recalculation
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.selection import View
+from revisions.questions.diff.rows import Asked, recalculation
 from revisions.questions.log import detail
 from revisions.wording.naming import Naming
 from revisions.wording.table import Table

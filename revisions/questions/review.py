@@ -10,10 +10,10 @@ from ledger.book import history_of, question
 from ledger.sealing.approvals import GWP_SET, standings
 from ledger.sealing.seals import engine_notes
 from methods.series import TOGETHER
-from revisions.accounts.impact import percent_of
-from revisions.accounts.notes import comparison_notes
-from revisions.accounts.selection import Names, chosen_sources, names, view_of
-from revisions.accounts.titles import source_name
+from revisions.comparison.impact import percent_of
+from revisions.comparison.notes import comparison_notes
+from revisions.comparison.selection import Names, chosen_sources, names, view_of
+from revisions.comparison.titles import source_name
 from revisions.reviewing import workbook
 from revisions.reviewing.assessment import OF_CATEGORY, OF_TOTAL, Assessment, Item, Thresholds
 from revisions.reviewing.dialogue import concerning

@@ -9,23 +9,23 @@ from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import SealedInventory, engine_notes
 from methods.accounts.entries import add
-from methods.arrays import converted, summed
-from methods.calculation import fault_problem, faults
-from methods.coverage import data_years
 from methods.definitions import AS_LABELLED, ROW_UNIT
-from methods.dependencies import upstream
-from methods.formulas import Subject
-from methods.label_units import unit_named
+from methods.formulas.arrays import converted, summed
+from methods.formulas.calculation import fault_problem, faults
+from methods.formulas.coverage import data_years
+from methods.formulas.dependencies import upstream
+from methods.formulas.label_units import unit_named
+from methods.formulas.parsing import Subject
+from methods.formulas.total_labels import total_labels, with_rests, without_subtotals
 from methods.periods import ANY_YEAR
 from methods.problems import Refusal, located, quoted, refuse, suggest
-from methods.total_labels import total_labels, with_rests, without_subtotals
-from methods.units import clean_unit, parse_unit
+from methods.units.conversions import clean_unit, parse_unit
 from methods.values import Fault, tidy, value_of
-from revisions.accounts.remarks import Remarks
-from revisions.accounts.rows import RowPlan, in_order, reconstructed
-from revisions.accounts.selection import Names, View, refuse_uncovered, view_of
-from revisions.accounts.sides import Sides
 from revisions.attribution.what_if import WhatIf
+from revisions.comparison.remarks import Remarks
+from revisions.comparison.rows import RowPlan, in_order, reconstructed
+from revisions.comparison.selection import Names, View, refuse_uncovered, view_of
+from revisions.comparison.sides import Sides
 from revisions.wording.footnotes import (
     as_sources,
     basis_of,

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from ledger.inventory import Inventory
 from methods import implied, statements
 from methods.definitions import sentence
-from methods.gases import baskets
 from methods.periods import Years, spans
 from methods.series import Series
 from methods.statements import Statement
+from methods.units.gases import baskets
 from methods.values import same
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.selection import View
 from revisions.attribution.changed_inputs import ChangedValue
 from revisions.attribution.implied import factor_word
 from revisions.attribution.stated import MethodChange, method_changes
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.selection import View
 from revisions.wording.words import joined, paragraph, say, term
 
 _MOST = 12

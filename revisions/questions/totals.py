@@ -9,22 +9,22 @@ from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import engine_notes
 from methods.accounts.entries import Term, add
-from methods.gases import ALL_GASES
 from methods.problems import quoted, refuse, suggest
+from methods.units.gases import ALL_GASES
 from methods.values import value_of
-from revisions.accounts.comparison import Comparison
-from revisions.accounts.headlines import total_rows
-from revisions.accounts.impact import Impact, percent_of
-from revisions.accounts.notes import comparison_notes, totals_notes
-from revisions.accounts.ranking import head_of
-from revisions.accounts.rows import RowKey, reconstructed
-from revisions.accounts.selection import Names, View, names, refuse_uncovered, view_of
-from revisions.accounts.sides import Sides
-from revisions.accounts.titles import source_name
-from revisions.accounts.totals import WITHOUT_LAND, Totals
 from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
-from revisions.questions.diff_rows import FIGURES, figure_cells, without_noise
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.headlines import total_rows
+from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.notes import comparison_notes, totals_notes
+from revisions.comparison.ranking import head_of
+from revisions.comparison.rows import RowKey, reconstructed
+from revisions.comparison.selection import Names, View, names, refuse_uncovered, view_of
+from revisions.comparison.sides import Sides
+from revisions.comparison.titles import source_name
+from revisions.comparison.totals import WITHOUT_LAND, Totals
+from revisions.questions.diff.rows import FIGURES, figure_cells, without_noise
 from revisions.questions.stated import factor_notes
 from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
 from revisions.wording.naming import Naming

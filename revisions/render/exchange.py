@@ -5,9 +5,9 @@ from collections import defaultdict
 from decimal import Decimal
 
 from methods.accounts.entries import PARTY
-from methods.gases import ALL_GASES, plain_gas
 from methods.problems import counted, refuse
-from methods.units import conversion, is_equivalent
+from methods.units.conversions import conversion, is_equivalent
+from methods.units.gases import ALL_GASES, plain_gas
 from methods.values import ONE, tidy
 from revisions.wording.table import Cell, Table
 

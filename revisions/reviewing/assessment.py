@@ -11,13 +11,13 @@ from ledger.history import History
 from ledger.provenance import Origin, Provenance
 from ledger.sealing.approvals import GWP_SET
 from methods.problems import quoted, refuse
-from methods.units import clean_unit, gas_conversion
+from methods.units.conversions import clean_unit, gas_conversion
 from methods.values import ONE, ZERO, Value, amount, scaled, tidy
-from revisions.accounts.comparison import Move
-from revisions.accounts.impact import Impact, percent_of
-from revisions.accounts.ranking import Sizes, head_of, unit_for_ranking
-from revisions.accounts.selection import View, relative
 from revisions.attribution.reasons import Reasons, in_turn, reasons_for
+from revisions.comparison.comparison import Move
+from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.ranking import Sizes, head_of, unit_for_ranking
+from revisions.comparison.selection import View, relative
 from revisions.reviewing.explanations import Explanations, Given
 from revisions.reviewing.leaves import Leaf, Leaves
 from revisions.wording.origins import reason_text

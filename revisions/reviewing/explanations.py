@@ -11,7 +11,7 @@ from ledger.catalogue import Change
 from ledger.history import History
 from methods.definitions import Text, in_language, sentence
 from methods.problems import Refusal
-from revisions.accounts.comparison import Comparison
+from revisions.comparison.comparison import Comparison
 from revisions.reviewing.leaves import Leaf, LeafKey, Leaves
 
 

@@ -10,14 +10,14 @@ from ledger.inventory import Inventory
 from ledger.sealing.approvals import GWP_SET
 from methods.accounts.entries import numbers
 from methods.categories import identity
-from methods.gases import ALL_GASES, plain_gas
-from methods.units import conversion, gas_conversion, mass_conversion
+from methods.units.conversions import conversion, gas_conversion, mass_conversion
+from methods.units.gases import ALL_GASES, plain_gas
 from methods.values import ONE, ZERO, amount, tidy
-from revisions.accounts.comparison import Move, Row, compared
-from revisions.accounts.ranking import head_of, leaf_rows
-from revisions.accounts.rows import COMMON_UNIT
-from revisions.accounts.selection import View
-from revisions.accounts.totals import WITHOUT_LAND, Totals, is_weighed, whole_of
+from revisions.comparison.comparison import Move, Row, compared
+from revisions.comparison.ranking import head_of, leaf_rows
+from revisions.comparison.rows import COMMON_UNIT
+from revisions.comparison.selection import View
+from revisions.comparison.totals import WITHOUT_LAND, Totals, is_weighed, whole_of
 
 # The same figures may come by another route, or in another unit.
 _DIGITS = Context(prec=12)

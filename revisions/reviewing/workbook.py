@@ -15,7 +15,7 @@ from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import LARGEST_FILE, Grid
 from ledger.intake.sheets.opening import open_book
 from ledger.intake.tables import printable
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from ledger.sealing.approvals import standings
 from ledger.writing.recording import KINDS, KeptFile
 from methods.definitions import in_language

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 
 from ledger.inventory import Inventory
 from methods.definitions import in_language
-from methods.dependencies import upstream
-from methods.formulas import Subject
+from methods.formulas.dependencies import upstream
+from methods.formulas.parsing import Subject
 from revisions.wording.words import joined, say
 
 _MOST = 8

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ledger.state import State
 from methods.definitions import CATEGORY, ROW_UNIT, in_language, labels_of
-from methods.formulas import parse_formula
+from methods.formulas.parsing import parse_formula
 from methods.series import TOGETHER, split_key
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import joined, say

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from methods.definitions import ROW_UNIT
+from methods.definitions import ROW_UNIT, Pairs
 from methods.periods import ALWAYS
-from methods.series import Pairs
 from revisions.wording.table import Cell
 
 

@@ -8,11 +8,11 @@ import pint
 import pytest
 from workbench import figures, near
 
-from methods import unit_symbols
-from methods.gases import components, plain_gas
-from methods.potentials import potential
-from methods.refrigerants import BLENDS
-from methods.units import conversion, gas_conversion, parse_unit
+from methods.units import symbols as unit_symbols
+from methods.units.conversions import conversion, gas_conversion, parse_unit
+from methods.units.gases import components, plain_gas
+from methods.units.potentials import potential
+from methods.units.refrigerants import BLENDS
 
 PREFIXES = {"k": 3, "M": 6, "G": 9, "T": 12, "P": 15, "E": 18}
 # Each of our units, as pint's own registry or a published definition has it.

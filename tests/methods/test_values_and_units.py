@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from workbench import BASIC, figures
 
-from ledger.intake.numbers import decimal_mark, read_cell
-from ledger.intake.years import read_periods, year_of, years_along
-from methods import unit_symbols
+from ledger.intake.text.numbers import decimal_mark, read_cell
+from ledger.intake.text.years import read_periods, year_of, years_along
 from methods.categories import code_path
-from methods.formulas import parse_formula
+from methods.formulas.parsing import parse_formula
 from methods.periods import by_year, overwrite, period_of
 from methods.problems import Invalid
-from methods.units import conversion, parse_unit
+from methods.units import symbols as unit_symbols
+from methods.units.conversions import conversion, parse_unit
 from methods.values import combine, total, value_of
 
 

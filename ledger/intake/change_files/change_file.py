@@ -19,8 +19,9 @@ from ledger.intake.change_files.quantity_rules import (
     twice_converted,
     with_row_unit,
 )
-from ledger.intake.confidential import marked
-from ledger.intake.declarations import (
+from ledger.intake.proof.label_sums import LabelSums
+from ledger.intake.proposal.confidential import marked
+from ledger.intake.proposal.declarations import (
     additive,
     known_labels,
     left_above,
@@ -30,9 +31,8 @@ from ledger.intake.declarations import (
     without_replaced,
     without_reported,
 )
-from ledger.intake.proof.label_sums import LabelSums
 from ledger.intake.tables import printable
-from ledger.intake.toml import read_toml, validation_problems
+from ledger.intake.text.toml import read_toml, validation_problems
 from ledger.state import State
 from ledger.writing.recording import KeptFile, Proposal, Why, text_from, why_from
 from methods.categories import code_path, identity
@@ -47,11 +47,11 @@ from methods.definitions import (
     Text,
     key_of,
 )
-from methods.dependencies import formulas
-from methods.formulas import Subject, conversion_numbers, with_year_called
-from methods.potentials import gwp_set
+from methods.formulas.dependencies import formulas
+from methods.formulas.parsing import Subject, conversion_numbers, with_year_called
 from methods.problems import Invalid, Problem, Refusal, located, quoted, suggest
 from methods.series import source_of
+from methods.units.potentials import gwp_set
 
 _ROLES = ("activity", "factor", "emission", "printed")
 _TABLES = ("source", *_ROLES, "dimension", "category", "labels")

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from ledger.intake.assembly import stored_text
 from ledger.intake.change_files.definition_fields import label_in
 from ledger.intake.change_files.inline_values import ABSENT
-from ledger.intake.numbers import decimal_mark, native
-from ledger.intake.row_units import RowUnits
-from ledger.intake.text import clean
-from ledger.intake.years import read_periods, read_years
+from ledger.intake.rows.assembly import stored_text
+from ledger.intake.rows.row_units import RowUnits
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.numbers import decimal_mark, native
+from ledger.intake.text.years import read_periods, read_years
 from ledger.inventory import Inventory
 from ledger.state import State
 from methods.categories import identity
 from methods.definitions import ROW_UNIT, Cells, Quantity, key_of, labels_of
-from methods.label_units import unit_of
+from methods.formulas.label_units import unit_of
 from methods.periods import ALWAYS, covers, overwrite
 from methods.problems import Invalid, listed, located, quoted, refuse, suggest
 from methods.series import source_of, split_key

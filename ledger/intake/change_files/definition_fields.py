@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ledger.intake.layouts.headings import RESERVED
-from ledger.intake.text import clean
-from ledger.intake.years import read_periods
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.years import read_periods
 from ledger.writing.recording import text_from
 from methods.definitions import AS_LABELLED, GAS, Choice
-from methods.formulas import clean_formula, parse_formula
-from methods.gases import known_gas
+from methods.formulas.parsing import clean_formula, parse_formula
 from methods.periods import ALWAYS, bounds, crossing, overwrite
 from methods.problems import Invalid, quoted, suggest
-from methods.units import clean_unit, parse_unit
+from methods.units.conversions import clean_unit, parse_unit
+from methods.units.gases import known_gas
 
 BY_LABEL = "by label"
 _FILL_SETTINGS = ("rule", "years", "where", "anchors", "using")

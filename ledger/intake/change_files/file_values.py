@@ -11,7 +11,7 @@ from ledger.intake.advice import for_change_file
 from ledger.intake.change_files import definition_fields as fields
 from ledger.intake.options import ImportOptions
 from ledger.intake.tables import Table, read_table
-from ledger.intake.toml import validation_problems
+from ledger.intake.text.toml import validation_problems
 from ledger.state import State
 from methods.definitions import Quantity
 from methods.problems import Invalid, Refusal, quoted

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from ledger.intake.assembly import stored_text
 from ledger.intake.change_files.definition_fields import label_in, periods, units_by_label, word
-from ledger.intake.numbers import decimal_mark, native
-from ledger.intake.row_units import RowUnits
-from ledger.intake.text import Spelling
-from ledger.intake.years import read_years
+from ledger.intake.rows.assembly import stored_text
+from ledger.intake.rows.row_units import RowUnits
+from ledger.intake.text.cleaning import Spelling
+from ledger.intake.text.numbers import decimal_mark, native
+from ledger.intake.text.years import read_years
 from methods.definitions import ROW_UNIT, Cells, Labels, Quantity, key_of, labels_of
 from methods.periods import ALWAYS
 from methods.problems import Invalid, Problem, counted, listed, located, quoted
-from methods.units import conversion
+from methods.units.conversions import conversion
 
 Entries = dict[str, dict[str, str | None]]
 ABSENT = "absent"

@@ -7,12 +7,12 @@ from ledger.intake.change_files import definition_fields as fields
 from ledger.intake.change_files.inline_values import Entries
 from ledger.state import State
 from methods.definitions import AS_LABELLED, ROW_UNIT, Cells, Quantity, labels_of
-from methods.dependencies import definition, formulas, subjects
-from methods.formulas import Subject, named_by
+from methods.formulas.dependencies import definition, formulas, subjects
+from methods.formulas.parsing import Subject, named_by
+from methods.formulas.stated_gases import needless_ratios
 from methods.periods import overwrite
 from methods.problems import Invalid, listed, quoted, suggest
-from methods.stated_gases import needless_ratios
-from methods.units import conversion
+from methods.units.conversions import conversion
 
 
 def with_row_unit(quantity: Quantity) -> Quantity:

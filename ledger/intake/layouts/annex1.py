@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.layouts.standing import category_for
-from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean, folded
-from ledger.intake.years import year_of
+from ledger.intake.text.cleaning import clean, folded
+from ledger.intake.text.numbers import is_value
+from ledger.intake.text.years import year_of
 from methods.definitions import Category, Standing
 from methods.problems import Invalid, listed, quoted
 

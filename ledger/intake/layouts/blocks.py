@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from ledger.addresses import Area, letters
 from ledger.intake.layouts.headings import role_of, split_unit
-from ledger.intake.numbers import GAPS, is_value
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import clean, folded
-from ledger.intake.unit_words import is_gas, is_unit
-from ledger.intake.years import split_year, year_of, years_along
+from ledger.intake.text.cleaning import clean, folded
+from ledger.intake.text.numbers import GAPS, is_value
+from ledger.intake.text.unit_words import is_gas, is_unit
+from ledger.intake.text.years import split_year, year_of, years_along
 
 _DEPTH = 200  # How far down a first table may begin.
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 from ledger.intake.layouts.headings import dimension_name, stem_of
 from ledger.intake.layouts.standing import split_code
-from ledger.intake.text import clean, folded
+from ledger.intake.text.cleaning import clean, folded
 from methods.categories import code_path
 
 _LEVEL = re.compile(r"(?:level|ebene|niveau|nivel|階層|(?:sub)*(?:sector|category))\d?")

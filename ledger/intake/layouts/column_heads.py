@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 from ledger.intake.layouts.columns import Columns
 from ledger.intake.layouts.headings import Caption, caption_of, dimension_name, is_factor, role_of
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.layouts.row_labels import declare
 from ledger.intake.layouts.standing import names_a_sum, numbers_are_codes
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
-from ledger.intake.unit_words import is_mass, measures_in, without_qualifiers
-from methods.gases import ALL_GASES
+from ledger.intake.text.unit_words import is_mass, measures_in, without_qualifiers
 from methods.problems import Invalid
-from methods.units import EQUIVALENT, is_equivalent
+from methods.units.conversions import EQUIVALENT, is_equivalent
+from methods.units.gases import ALL_GASES
 
 _WORKED_OUT = re.compile(r"%|\b(?:per ?cent\w*|share|uncertaint\w+|growth|index)\b|[比率]$", re.I)
 

@@ -9,12 +9,12 @@ from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.category_columns import settle_categories
 from ledger.intake.layouts.header_rows import header_of
 from ledger.intake.layouts.headings import caption_of, dimension_name, role_of, split_unit
-from ledger.intake.numbers import GAPS, is_value, split_flag
 from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import Grid, Spot
-from ledger.intake.text import clean, folded, unspaced
-from ledger.intake.unit_words import is_gas, is_unit, multiplier_of, without_qualifiers
-from ledger.intake.years import split_year
+from ledger.intake.text.cleaning import clean, folded, unspaced
+from ledger.intake.text.numbers import GAPS, is_value, split_flag
+from ledger.intake.text.unit_words import is_gas, is_unit, multiplier_of, without_qualifiers
+from ledger.intake.text.years import split_year
 from methods.categories import code_path
 from methods.definitions import JAPANESE
 from methods.problems import Invalid, quoted, suggest

@@ -4,13 +4,13 @@ import re
 
 from ledger.addresses import letters
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.reading import Head, Line, Reading
 from ledger.intake.layouts.row_labels import declare
 from ledger.intake.layouts.standing import split_code
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.sheets.grids import Book
-from ledger.intake.text import clean
-from ledger.intake.years import year_of
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.years import year_of
 from methods.categories import code_path
 from methods.problems import Invalid, quoted
 

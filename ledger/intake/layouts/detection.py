@@ -10,8 +10,8 @@ from ledger.intake.layouts import (
     unfccc_tables,
     webdab,
 )
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book
 
 _READERS = (

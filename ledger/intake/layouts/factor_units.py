@@ -6,7 +6,7 @@ from ledger.intake.layouts.columns import Columns
 from ledger.intake.layouts.headings import is_factor, leading_unit
 from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import clean, folded
+from ledger.intake.text.cleaning import clean, folded
 
 
 def has_per_column(grid: Grid, rows: range, columns: Columns, options: ImportOptions) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.headings import caption_of, role_of, units_in
-from ledger.intake.numbers import GAPS, is_value
 from ledger.intake.sheets.grids import Grid, Spot
-from ledger.intake.text import clean
-from ledger.intake.years import split_year
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.numbers import GAPS, is_value
+from ledger.intake.text.years import split_year
 
 _MOST_ROWS = 3  # Above or below the row that was found.
 Texts = dict[int, str]

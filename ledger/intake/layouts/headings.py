@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ledger.intake.text import clean, folded, unmarked
-from ledger.intake.unit_words import (
+from ledger.intake.text.cleaning import clean, folded, unmarked
+from ledger.intake.text.unit_words import (
     GAS_WORDS,
     MULTIPLE,
     gas_named,
@@ -17,7 +17,7 @@ from ledger.intake.unit_words import (
     without_equivalents,
     without_qualifiers,
 )
-from methods.gases import known_gas
+from methods.units.gases import known_gas
 
 _WORDS = {
     "year": (

@@ -2,11 +2,11 @@
 
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.plain import read_block
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.layouts.standing import category_for
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
 from ledger.intake.sheets.grids import Book
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from methods.definitions import Dimension
 
 _ROLES = {"model": "model", "scenario": "scenario", "region": "party", "variable": "variable"}

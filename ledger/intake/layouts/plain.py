@@ -12,14 +12,14 @@ from ledger.intake.layouts.column_heads import column_heads
 from ledger.intake.layouts.columns import Columns, read_columns
 from ledger.intake.layouts.factor_units import amounts_column, has_per_column
 from ledger.intake.layouts.headings import leading_unit
+from ledger.intake.layouts.reading import Head, Line, Reading, Words
 from ledger.intake.layouts.row_labels import RowLabels
 from ledger.intake.layouts.titles import stated_by, titles_of
-from ledger.intake.numbers import is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Line, Reading, Words
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.unit_words import qualifiers_in
-from ledger.intake.years import read_periods, split_year, years_along
+from ledger.intake.text.numbers import is_value
+from ledger.intake.text.unit_words import qualifiers_in
+from ledger.intake.text.years import read_periods, split_year, years_along
 from methods.definitions import JAPANESE
 from methods.periods import ALWAYS
 from methods.problems import Invalid, Problem, Refusal, listed, quoted

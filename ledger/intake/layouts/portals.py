@@ -10,16 +10,16 @@ from dataclasses import replace
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.headings import gases_in
 from ledger.intake.layouts.plain import read_block
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean, folded
-from ledger.intake.unit_words import is_mass, measure_of, qualifiers_in
+from ledger.intake.text.cleaning import clean, folded
+from ledger.intake.text.unit_words import is_mass, measure_of, qualifiers_in
 from methods.categories import code_path
 from methods.definitions import Category, Dimension
-from methods.gases import ALL_GASES, known_gas
-from methods.potentials import GWP_SETS
-from methods.units import EQUIVALENT
+from methods.units.conversions import EQUIVALENT
+from methods.units.gases import ALL_GASES, known_gas
+from methods.units.potentials import GWP_SETS
 
 _PACKED = re.compile(r"\s*(\w+(?:,\w+)+)\\time\w*\s*$", re.I)
 _CONCEPTS = {

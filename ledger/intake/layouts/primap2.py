@@ -6,15 +6,15 @@ from pathlib import Path
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.headings import dimension_name
 from ledger.intake.layouts.plain import read_block
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.layouts.row_labels import declare
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book
-from ledger.intake.text import clean, decode
+from ledger.intake.text.cleaning import clean, decode
 from methods.definitions import Dimension
-from methods.gases import weighted_by
-from methods.potentials import GWP_SETS
 from methods.problems import Invalid
+from methods.units.gases import weighted_by
+from methods.units.potentials import GWP_SETS
 
 _ROLES = {"area": "party", "category": "source", "entity": "gas", "unit": "unit"}
 _RELEASE = {

@@ -5,11 +5,11 @@ from operator import itemgetter
 
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns
+from ledger.intake.layouts.reading import Reading, Words
 from ledger.intake.layouts.standing import is_total
-from ledger.intake.reading import Reading, Words
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import clean, folded
-from ledger.intake.unit_words import (
+from ledger.intake.text.cleaning import clean, folded
+from ledger.intake.text.unit_words import (
     multiplier_of,
     qualifiers_in,
 )

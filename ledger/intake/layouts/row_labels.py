@@ -8,6 +8,7 @@ from operator import itemgetter
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns, translation_start
 from ledger.intake.layouts.headings import caption_of, gases_in, split_unit
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.layouts.row_cells import filled_rows, words_in_rows
 from ledger.intake.layouts.sections import SIZE, Sections
 from ledger.intake.layouts.standing import (
@@ -19,16 +20,15 @@ from ledger.intake.layouts.standing import (
     total_name,
 )
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import labels_for, unmarked
-from ledger.intake.unit_words import (
+from ledger.intake.text.cleaning import labels_for, unmarked
+from ledger.intake.text.unit_words import (
     gas_named,
     in_symbols,
 )
 from methods.categories import code_path
-from methods.series import Pairs
-from methods.units import clean_unit, is_equivalent
+from methods.definitions import Pairs
+from methods.units.conversions import clean_unit, is_equivalent
 
 _STEP = " / "
 

@@ -6,19 +6,19 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ledger.intake.layouts.headings import gases_in, split_unit
+from ledger.intake.layouts.reading import Head, Reading, Words
 from ledger.intake.layouts.standing import (
     split_code,
 )
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading, Words
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.text import clean
-from ledger.intake.unit_words import (
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.unit_words import (
     qualifiers_in,
     without_qualifiers,
 )
-from methods.gases import known_gas
 from methods.problems import Invalid
+from methods.units.gases import known_gas
 
 _MEMO_SECTION = re.compile(
     r"\W*(memo\b|参考|nachrichtlich|pour mémoire|partidas informativas)", re.I

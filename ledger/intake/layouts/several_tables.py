@@ -15,12 +15,12 @@ from ledger.intake.layouts.blocks import (
 from ledger.intake.layouts.columns import read_columns
 from ledger.intake.layouts.headings import is_factor
 from ledger.intake.layouts.plain import read_block
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.layouts.titles import titles_of
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean, folded
-from ledger.intake.years import year_of, years_along
+from ledger.intake.text.cleaning import clean, folded
+from ledger.intake.text.years import year_of, years_along
 from methods.problems import Invalid, listed, quoted
 
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)|(?:平成|令和)(?:\d+|元)")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ledger.intake.text import unmarked, unspaced
-from ledger.intake.unit_words import is_unit
+from ledger.intake.text.cleaning import unmarked, unspaced
+from ledger.intake.text.unit_words import is_unit
 from methods.categories import code_path
 from methods.definitions import JAPANESE, Category, Text
 

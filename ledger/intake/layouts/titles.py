@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ledger.intake.layouts.blocks import Block
 from ledger.intake.layouts.columns import Columns
 from ledger.intake.layouts.headings import caption_of, gases_in, units_in
-from ledger.intake.numbers import is_value
+from ledger.intake.layouts.reading import Head, Reading, Words
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading, Words
 from ledger.intake.sheets.grids import Grid
+from ledger.intake.text.numbers import is_value
 from methods.problems import Invalid, listed, quoted
-from methods.units import conversion
+from methods.units.conversions import conversion
 
 _STATES_UNIT = re.compile(r"(?i)\W*(units?\s*:|[単单]位)")
 _NOTES = 12  # Rows that are looked at, above a table and under it.

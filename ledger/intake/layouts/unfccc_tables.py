@@ -5,18 +5,18 @@ from collections.abc import Collection, Iterator
 from decimal import Decimal
 
 from ledger.intake.layouts.blocks import header_years
+from ledger.intake.layouts.reading import Head, Line, Reading
 from ledger.intake.layouts.row_labels import declare
-from ledger.intake.numbers import Native, is_value
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Line, Reading
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean, unmarked
-from ledger.intake.years import year_of
+from ledger.intake.text.cleaning import clean, unmarked
+from ledger.intake.text.numbers import Native, is_value
+from ledger.intake.text.years import year_of
 from methods.categories import TOTAL_WITH_LAND
-from methods.gases import ALL_GASES, known_gas
-from methods.potentials import GWP_SETS, potential
+from methods.definitions import Pairs
 from methods.problems import Invalid, counted, listed, quoted
-from methods.series import Pairs
+from methods.units.gases import ALL_GASES, known_gas
+from methods.units.potentials import GWP_SETS, potential
 
 _CORNER = re.compile(r"(?i)\s*greenhouse\s+gas\s+source")
 _EQUIVALENT = re.compile(r"(?i)co2\s*eq")

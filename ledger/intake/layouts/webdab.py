@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ledger.intake.layouts.blocks import find_blocks
 from ledger.intake.layouts.plain import read_block
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Reading
 from ledger.intake.sheets.grids import Book
 
 _FORMAT = re.compile(r"\s*#\s*format\s*:", re.I)

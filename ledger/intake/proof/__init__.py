@@ -7,14 +7,14 @@ A doubt about a value or a unit refuses the file. A doubt about sums is recorded
 
 from dataclasses import dataclass
 
-from ledger.intake.assembly import Assembler
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof import accounting, baskets, measures, overruling, renames
 from ledger.intake.proof.label_sums import LabelSums, label_sums
 from ledger.intake.proof.source_sums import SourceSums, source_sums
-from ledger.intake.reading import Reading
+from ledger.intake.rows.assembly import Assembler
+from ledger.intake.rows.targets import Targets
 from ledger.intake.sheets.grids import Book
-from ledger.intake.targets import Targets
 from ledger.state import State
 
 

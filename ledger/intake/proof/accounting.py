@@ -6,16 +6,16 @@ from contextlib import suppress
 from decimal import Decimal
 from itertools import takewhile
 
-from ledger.intake.numbers import is_value, read_cell
+from ledger.intake.layouts.reading import Line, Reading
 from ledger.intake.proof.subtotals import Figures
-from ledger.intake.reading import Line, Reading
 from ledger.intake.sheets.grids import Grid
-from ledger.intake.unit_words import is_gas
-from ledger.intake.years import year_of
+from ledger.intake.text.numbers import is_value, read_cell
+from ledger.intake.text.unit_words import is_gas
+from ledger.intake.text.years import year_of
 from methods.definitions import Row
-from methods.gases import is_greenhouse
 from methods.problems import Invalid, counted, listed, quoted, refuse
-from methods.units import is_equivalent
+from methods.units.conversions import is_equivalent
+from methods.units.gases import is_greenhouse
 
 
 def account_for_rows(reading: Reading) -> None:

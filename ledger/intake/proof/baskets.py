@@ -3,14 +3,14 @@
 from collections import defaultdict
 from decimal import Decimal
 
+from ledger.intake.layouts.reading import Line, Reading
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof.accounting import numbers_in
-from ledger.intake.reading import Line, Reading
-from ledger.intake.unit_words import is_mass, measure_of
-from methods.gases import ALL_GASES, baskets, family, plain_gas
+from ledger.intake.text.unit_words import is_mass, measure_of
 from methods.problems import listed, refuse
 from methods.rounding import beyond_rounding
-from methods.units import EQUIVALENT, conversion
+from methods.units.conversions import EQUIVALENT, conversion
+from methods.units.gases import ALL_GASES, baskets, family, plain_gas
 from methods.values import ONE
 
 _LEAST_GWP = Decimal(4)  # Of any gas of a national total but CO2.

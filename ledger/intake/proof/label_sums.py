@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from ledger.intake.assembly import Assembler
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.layouts.standing import is_part_of_another, is_total, names_a_sum
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof.subtotals import Figures, find_subtotals
-from ledger.intake.reading import Reading
-from ledger.intake.targets import Targets
-from ledger.intake.text import clean
+from ledger.intake.rows.assembly import Assembler
+from ledger.intake.rows.targets import Targets
+from ledger.intake.text.cleaning import clean
 from methods.definitions import Cells, Quantity, Row, labels_of
 from methods.problems import Invalid, listed, quoted
 from methods.series import split_key

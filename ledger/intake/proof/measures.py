@@ -5,10 +5,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ledger.intake.layouts.headings import gases_in, units_in
+from ledger.intake.layouts.reading import Line, Reading, Words
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Line, Reading, Words
-from ledger.intake.targets import gas_and_unit
-from ledger.intake.unit_words import (
+from ledger.intake.rows.targets import gas_and_unit
+from ledger.intake.text.unit_words import (
     is_gas,
     is_mass,
     measure_of,
@@ -17,9 +17,9 @@ from ledger.intake.unit_words import (
     size_of,
     without_qualifiers,
 )
-from methods.gases import baskets, family, is_air_pollutant, plain_gas
 from methods.problems import Invalid, Problem, Refusal, quoted
-from methods.units import EQUIVALENT, conversion
+from methods.units.conversions import EQUIVALENT, conversion
+from methods.units.gases import baskets, family, is_air_pollutant, plain_gas
 
 MEASURES = {"gas": "", "co2-eq": EQUIVALENT, "C": "C", "N": "N", "S": "S"}
 _GASES_OF = {"C": ("CO2", "CH4", "CO"), "N": ("N2O", "NH3", "NOx", "NO2"), "S": ("SO2", "SOx")}

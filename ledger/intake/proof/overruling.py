@@ -3,20 +3,20 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from ledger.intake.assembly import Assembler
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.layouts.standing import is_total
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
+from ledger.intake.rows.assembly import Assembler
+from ledger.intake.rows.targets import gas_and_unit
 from ledger.intake.sheets.grids import Book
-from ledger.intake.targets import gas_and_unit
-from ledger.intake.text import clean
-from ledger.intake.unit_words import in_symbols, without_qualifiers
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.unit_words import in_symbols, without_qualifiers
 from methods.categories import identity
-from methods.gases import plain_gas
-from methods.potentials import gwp_set
 from methods.problems import Invalid, counted, listed, quoted
-from methods.units import conversion
+from methods.units.conversions import conversion
+from methods.units.gases import plain_gas
+from methods.units.potentials import gwp_set
 
 
 def apply_options(reading: Reading, options: ImportOptions) -> None:

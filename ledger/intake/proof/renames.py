@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
-from ledger.intake.assembly import Assembler
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Reading
-from ledger.intake.targets import Targets
+from ledger.intake.rows.assembly import Assembler
+from ledger.intake.rows.targets import Targets
 from methods.definitions import Cells, Labels, Row, labels_of
 from methods.problems import counted, listed, quoted
 from methods.series import split_key

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise, takewhile
 
 from ledger.intake.layouts.headings import dimension_name
+from ledger.intake.layouts.reading import Reading
 from ledger.intake.layouts.standing import names_a_sum
 from ledger.intake.options import ImportOptions
 from ledger.intake.proof.own_totals import disagreements
 from ledger.intake.proof.subtotals import Figures, Subtotal, find_subtotals
-from ledger.intake.reading import Reading
-from ledger.intake.targets import Targets
-from ledger.intake.text import clean
+from ledger.intake.rows.targets import Targets
+from ledger.intake.text.cleaning import clean
 from methods.categories import Tree, code_path, identity
 from methods.definitions import Category, Cells, Row
 from methods.problems import listed, quoted

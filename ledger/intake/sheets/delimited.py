@@ -9,7 +9,7 @@ from typing import Any
 from ledger.addresses import address
 from ledger.intake.options import ImportOptions
 from ledger.intake.sheets.grids import LARGEST_FILE, MOST_CELLS, Book, Grid
-from ledger.intake.text import decode
+from ledger.intake.text.cleaning import decode
 from methods.problems import Invalid, quoted
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from itertools import pairwise
 
-from ledger.intake.numbers import Native
 from ledger.intake.sheets.grids import MOST_CELLS, Spot
+from ledger.intake.text.numbers import Native
 from methods.problems import Invalid, quoted
 from methods.values import CONTEXT, text_of
 

@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from ledger.addresses import Area
-from ledger.intake.numbers import native
 from ledger.intake.sheets.filled_cells import (
     UNCALCULATED,
     as_percent,
@@ -15,6 +14,7 @@ from ledger.intake.sheets.filled_cells import (
     refuse_size,
 )
 from ledger.intake.sheets.grids import PROTECTED, Book, Grid, Spot
+from ledger.intake.text.numbers import native
 
 _MANIFEST = "META-INF/manifest.xml"
 

@@ -8,7 +8,6 @@ from typing import Any
 import xlrd
 
 from ledger.addresses import Area
-from ledger.intake.numbers import native
 from ledger.intake.sheets.filled_cells import (
     UNCALCULATED,
     as_percent,
@@ -17,6 +16,7 @@ from ledger.intake.sheets.filled_cells import (
     is_percent_format,
 )
 from ledger.intake.sheets.grids import PROTECTED, Book, Grid, Spot
+from ledger.intake.text.numbers import native
 
 _FORMULA, _SHEET, _CALCULATED_BY = 0x0006, 0x0085, 0x01C1  # Kinds of record.
 _NO_RESULTS = (bytes(8), b"\x03\0\0\0\0\0\xff\xff")  # Zero, and empty text.

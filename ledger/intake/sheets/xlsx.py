@@ -9,7 +9,6 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ledger.addresses import Area, address, column_of
-from ledger.intake.numbers import Native, native
 from ledger.intake.sheets.filled_cells import (
     as_percent,
     far_cells,
@@ -20,6 +19,7 @@ from ledger.intake.sheets.filled_cells import (
 from ledger.intake.sheets.grids import Book, Grid, Spot
 from ledger.intake.sheets.xlsx_marks import INDENT, PERCENT, SHOWN, STRUCK, Marker, Marks
 from ledger.intake.sheets.zip_headers import with_agreeing_headers
+from ledger.intake.text.numbers import Native, native
 
 _TAG = re.compile(rb"<((?:\w+:)?(row|c))(?=[\s/>])([^>]*)>")
 _UNADDRESSED = re.compile(rb"<(?:\w+:)?(?:row|c)(?=[\s/>])(?![^>]*\br=\")")

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ledger.intake.reading import Head
-from methods.series import Pairs
+from ledger.intake.layouts.reading import Head
+from methods.definitions import Pairs
 
 
 class Cell(NamedTuple):

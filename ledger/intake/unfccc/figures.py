@@ -6,21 +6,21 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from ledger.intake.numbers import Native
-from ledger.intake.reading import Head
+from ledger.intake.layouts.reading import Head
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
+from ledger.intake.text.numbers import Native
 from ledger.intake.unfccc.contents import Cell, Contents
 from ledger.intake.unfccc.forms import Form, Measure, catalogue, sheets_named
 from ledger.intake.unfccc.headings import Headings
 from ledger.intake.unfccc.outline import children, lineage
 from ledger.intake.unfccc.rows import FormRow, Rows
 from methods import statements
+from methods.definitions import Pairs
 from methods.implied import ACTIVITY, FUEL
 from methods.problems import Invalid, quoted
 from methods.rounding import beyond_rounding, is_noise
-from methods.series import Pairs
-from methods.units import conversion, mass_conversion
+from methods.units.conversions import conversion, mass_conversion
 from methods.values import NOTATION_KEYS, ONE, ZERO, text_of
 
 ALL_FUELS = "All fuels"

@@ -6,7 +6,7 @@ from functools import lru_cache
 from ledger.intake.sheets.grids import Grid
 from ledger.intake.unfccc.forms import forms
 from ledger.intake.unfccc.outline import without_footnotes
-from methods.gases import known_gas
+from methods.units.gases import known_gas
 
 
 @lru_cache(maxsize=4096)

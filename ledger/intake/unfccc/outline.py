@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from ledger.intake.unfccc.forms import catalogue
 
 _FOOTNOTES = re.compile(r"(?:,?\s*\(\s*\d{1,2}(?:[,. ]+\d{1,2})*\s*\))+")

@@ -2,9 +2,9 @@
 
 import re
 
-from ledger.intake.reading import Head
+from ledger.intake.layouts.reading import Head
 from ledger.intake.sheets.grids import Book, Grid
-from ledger.intake.text import clean
+from ledger.intake.text.cleaning import clean
 from ledger.intake.unfccc.contents import Cell, Contents
 from ledger.intake.unfccc.forms import catalogue, sheets_named
 from ledger.intake.unfccc.headings import gas_headed
@@ -17,7 +17,7 @@ from ledger.intake.unfccc.outline import (
     without_footnotes,
 )
 from methods import statements
-from methods.series import Pairs
+from methods.definitions import Pairs
 
 _MARKS = {"l": "level", "t": "trend"}
 

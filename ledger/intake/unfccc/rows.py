@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from ledger.intake.numbers import Native
 from ledger.intake.sheets.grids import Grid
+from ledger.intake.text.numbers import Native
 from ledger.intake.unfccc.forms import Form, catalogue, forms
 from ledger.intake.unfccc.outline import (
     Label,
@@ -18,7 +18,7 @@ from ledger.intake.unfccc.outline import (
     name_key,
 )
 from methods.categories import TOTAL_WITH_LAND
-from methods.gases import known_gas
+from methods.units.gases import known_gas
 
 Listed = list[tuple[int, Label]]
 

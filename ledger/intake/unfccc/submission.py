@@ -8,27 +8,27 @@ from typing import NamedTuple
 
 from ledger import progress
 from ledger.intake.layouts import unfccc_tables
-from ledger.intake.numbers import Native
+from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.options import ImportOptions
-from ledger.intake.reading import Head, Reading
 from ledger.intake.sheets.grids import Book
 from ledger.intake.sheets.workbooks import open_workbook
+from ledger.intake.text.numbers import Native
+from ledger.intake.text.years import year_of
 from ledger.intake.unfccc.contents import Cell, Contents
 from ledger.intake.unfccc.figures import ALL_FUELS, read_form, unfilled
 from ledger.intake.unfccc.forms import catalogue, forms, sheets_named
 from ledger.intake.unfccc.members import Member
 from ledger.intake.unfccc.outline import label_of, lineage
 from ledger.intake.unfccc.remarks import read_remarks
-from ledger.intake.years import year_of
 from methods import statements
 from methods.accounts.entries import PARTY
 from methods.categories import TOTAL_WITH_LAND, TOTAL_WITHOUT_LAND, natural
 from methods.definitions import Category, Dimension, Standing
 from methods.implied import ACTIVITY, ACTIVITY_BESIDE, FUEL
 from methods.periods import spans
-from methods.potentials import GWP_SETS, potential
 from methods.problems import Invalid, Problem, Refusal, counted, listed, located, quoted
-from methods.units import conversion, is_equivalent
+from methods.units.conversions import conversion, is_equivalent
+from methods.units.potentials import GWP_SETS, potential
 
 Spread = dict[Head, list[tuple[str, str, str, int, int]]]
 

@@ -10,7 +10,7 @@ import revisions
 from ledger.book import history_of
 from methods.accounts import Accounts
 from methods.accounts.entries import Rules, numbers
-from revisions.accounts.totals import all_gases
+from revisions.comparison.totals import all_gases
 
 
 def pair(folder, old, new):

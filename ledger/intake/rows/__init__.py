@@ -1,0 +1,1 @@
+"""From the lines of a reading to the rows that a ledger stores."""

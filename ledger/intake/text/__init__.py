@@ -1,0 +1,1 @@
+"""Text as people write it: labels, numbers, years, units and TOML."""

@@ -1,0 +1,1 @@
+"""The formula language, and working out sources and quantities by it."""

@@ -1,0 +1,1 @@
+"""Units, gases and their global warming potentials."""
