@@ -14,6 +14,7 @@ _CATALOGUE = (
     "ChangeRecorded",
     "SubmissionOpened",
     "SubmissionSealed",
+    "PotentialsKept",
     "CachesVouched",
     "SealSigned",
     *sorted(events.ANNOTATIONS),
@@ -45,6 +46,7 @@ class Submission:
     engine: str = ""
     signatures: tuple[events.SealSigned, ...] = ()
     caches: Mapping[str, str] = field(default_factory=dict)
+    potentials: events.PotentialsKept | None = None
 
 
 class Catalogue:
@@ -75,6 +77,7 @@ class Catalogue:
         self.annotations: list[Entry] = []
         self._remarks: Counter[int] = Counter()  # By change, its events that move no figure.
         self._vouched: dict[int, dict[str, str]] = {}
+        self._potentials: dict[int, events.PotentialsKept] = {}
         expected = 1
         for entry in map(Entry.checked, rows):
             if entry.stored.type in events.ANNOTATIONS:
@@ -169,7 +172,10 @@ class Catalogue:
                     digest=entry.stored.hash,
                     engine=engine,
                     caches=self._vouched.get(entry.change, {}),
+                    potentials=self._potentials.get(entry.change),
                 )
+            case events.PotentialsKept() as potentials, Submission(sealed=0):
+                self._potentials[entry.change] = potentials
             case events.CachesVouched(digests=digests), Submission(sealed=0):
                 self._vouched[entry.change] = digests
             case events.SealSigned() as signed, Submission() as sealed if sealed.sealed:

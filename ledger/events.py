@@ -57,6 +57,17 @@ class SubmissionSealed(Event):
     years: str
 
 
+class PotentialsKept(Event):
+    """Stands before a seal, with what its CO2 equivalents rest on.
+
+    `values` are the GWPs of its gases, or "" where its set has none. `blends` has each blend's
+    shares of the mass, by gas.
+    """
+
+    values: dict[str, str] = {}
+    blends: dict[str, dict[str, str]] = {}
+
+
 class CachesVouched(Event):
     """Stands before a seal, with the SHA-256 of each kind of cache that may be read for it."""
 

@@ -20,6 +20,7 @@ from methods import ENGINE_VERSION
 from methods.definitions import Cells
 from methods.periods import Years, named_years
 from methods.problems import quoted, refuse
+from methods.units.potentials import as_recorded
 
 STATE, TOTALS = "state", f"totals {ENGINE_VERSION}"  # Kinds of cache.
 _BLANK = State()
@@ -190,5 +191,8 @@ class History(Catalogue):
             # Without caches, as in `verify`, each is also computed from its own events alone.
             earlier = next(reversed(self._inventories.values()), None) if self._caches else None
             state = self.state(name)
-            self._inventories[name] = Inventory(name, state, years, totals, first, earlier)
+            inventory = Inventory(name, state, years, totals, first, earlier)
+            if kept := submission.potentials:
+                inventory.gwp = as_recorded(state.gwp, kept.values, kept.blends)
+            self._inventories[name] = inventory
         return self._inventories[name]

@@ -11,14 +11,15 @@ from methods.categories import Tree
 from methods.definitions import CATEGORY, Category, Cells
 from methods.formulas.calculation import Calculator, fault_problem, faults
 from methods.formulas.coverage import covered_years
-from methods.formulas.dependencies import labels_behind
+from methods.formulas.dependencies import is_untouched, labels_behind
 from methods.formulas.parsing import Subject
-from methods.formulas.reached_cells import is_untouched, reached_cells
+from methods.formulas.revised_inputs import revised_inputs
 from methods.implied import Activities
 from methods.periods import Years
 from methods.problems import Problem, Refusal
 from methods.series import Series, computed_series, source_of, stored_series
 from methods.statements import Statements
+from methods.units.potentials import GwpSet
 
 T = TypeVar("T")
 
@@ -38,9 +39,10 @@ class Inventory:
         self.first_of_base = first_of_base
         self._kept_totals = kept_totals
         self.name, self.state, self.declared_years = name, state, years
+        self.gwp = GwpSet(state.gwp)
         self.calculator = Calculator(state)
         self._computed: dict[str, list[Series]] = {}
-        self._narrowed: dict[str, tuple[Inventory, Inventory] | None] = {}
+        self._revised_parts: dict[tuple[Inventory, str], tuple[Inventory, Inventory]] = {}
         self._remembered: list[tuple[object, Any]] = []
 
     def remembered(self, key: object, make: Callable[[], T]) -> T:
@@ -52,13 +54,10 @@ class Inventory:
 
     def forget(self, *, figures: bool = False) -> None:
         """Free what it was compared with, and perhaps its own figures too."""
-        self._earlier, self._narrowed = None, {}
+        self._earlier, self._revised_parts = None, {}
         self._remembered = [each for each in self._remembered if isinstance(each[1], Accounts)]
         if figures:
             self._remembered, self._computed, self.calculator = [], {}, Calculator(self.state)
-
-    def forget_narrowed(self) -> None:
-        self._narrowed = {}
 
     def without_values(self) -> "Inventory":
         """Only its definitions and names."""
@@ -66,33 +65,40 @@ class Inventory:
         found.categories = self.categories
         return found
 
-    def narrowed(self, previous: "Inventory", name: str) -> "tuple[Inventory, Inventory] | None":
-        """Both, with only those inputs of a source that its revisions reach, if that will do."""
-        if previous is not self._earlier or not set(previous.years) <= set(self.years):
-            return None
-        if name not in self._narrowed:
-            years, added = frozenset(previous.years), set(self.years) - set(previous.years)
-            cut = reached_cells(previous.state, self.state, name, years, added)
-            self._narrowed[name] = cut and (previous.with_cells(cut[0]), self.with_cells(cut[1]))
-        return self._narrowed[name]
+    def revised_part(self, previous: "Inventory", source: str) -> "tuple[Inventory, Inventory]":
+        """Both, with only the inputs that it takes to work out the revised cells of a source."""
+        if (previous, source) not in self._revised_parts:
+            years, inputs = frozenset(previous.years), None
+            if years.issubset(self.years) and source in self.state.sources:
+                new_years = set(self.years) - years
+                inputs = revised_inputs(previous.state, self.state, source, years, new_years)
+            both = (
+                (previous.with_cells(inputs[0]), self.with_cells(inputs[1]))
+                if inputs
+                else (previous, self)
+            )
+            self._revised_parts[previous, source] = both
+        return self._revised_parts[previous, source]
 
     def with_cells(self, cells: Mapping[str, Cells]) -> "Inventory":
         return Inventory(self.name, replace(self.state, cells=cells), self.years)
 
     def _from_earlier(self, name: str) -> list[Series] | None:
+        """The series of a source as those of the earlier inventory, plus the revised cells."""
         earlier = self._earlier
         if earlier is None or name not in earlier._computed:
             return None
-        held = earlier._computed[name]
+        base = earlier._computed[name]
         if earlier.years == self.years and is_untouched(earlier.state, self.state, name):
-            return held
-        if not (both := self.narrowed(earlier, name)):
+            return base
+        _, part = self.revised_part(earlier, name)
+        if part is self:
             return None
         try:
-            revised = {each.key: each for each in both[1].computed([name])}
+            revised = {(each.gas, each.labels): each for each in part.computed([name])}
         except Refusal:  # The whole says what is wrong.
             return None
-        found = [_overlaid(each, revised.pop(each.key, None)) for each in held]
+        found = [_overlaid(each, revised.pop((each.gas, each.labels), None)) for each in base]
         marks = {each.reconstructed for each in found}
         return None if revised or len(marks) > 1 else found
 

@@ -6,4 +6,4 @@ from methods.values import Keys
 __all__ = ["Keys", "Problem", "Refusal"]
 
 # Recorded in every seal. Raise it with any change that can alter a computed figure or a total.
-ENGINE_VERSION = "2"
+ENGINE_VERSION = "3"

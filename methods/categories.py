@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from methods.definitions import CATEGORY, Category, Source
+from methods.definitions import CATEGORY, GAS, Category, Source
 
 Path = tuple[str, ...]
-# A category, its sector, and its own step of the tree followed by those above it.
-Placed = tuple[Category, str, tuple[Path, ...]]
 
 _CODE = re.compile(r"\d{1,2}(?:\.\d{1,2})*(?:\.?[a-z]{1,6}(?:\.?\d{1,2})?)*\.?(?:\([a-z]{1,4}\))?")
 _ROMAN = re.compile(r"x{0,2}(?:ix|iv|v?i{0,3})")
@@ -19,10 +18,6 @@ EVERYTHING: Path = ("", "", "everything")
 ALL_BUT_LAND: Path = ("", "", "all but land")
 TOTAL_WITH_LAND, TOTAL_WITHOUT_LAND = "Total with LULUCF", "Total without LULUCF"
 _RESTATED = {TOTAL_WITHOUT_LAND: (ALL_BUT_LAND, EVERYTHING), "Total (net emissions)": (EVERYTHING,)}
-_LAND_CODE = "4"
-_LAND_USE = re.compile(r"(?i)lu(?:lu)?cf|land[ -]use|utcatf|utcuts|土地利用")
-# Older nomenclatures give the code of land use to these.
-_NOT_LAND_USE = re.compile(r"(?i)agricultur|waste|農業|廃棄物")
 
 
 @lru_cache(maxsize=1 << 18)
@@ -59,6 +54,28 @@ def natural(text: str) -> tuple[str | int, ...]:
     return tuple(int(part) if index % 2 else part for index, part in enumerate(parts))
 
 
+class Place(NamedTuple):
+    """Where a series stands. `steps` are its own step of the tree, and then those above it.
+
+    `by_category` says that a label gives its category. `memo_by` are the dimensions, apart from
+    gas, whose labels make it a memo item.
+    """
+
+    category: Category
+    sector: str
+    steps: tuple[Path, ...]
+    by_category: bool = False
+    memo_by: frozenset[str] = frozenset()
+
+    @property
+    def depth(self) -> int:
+        """It is greater than that of any category above."""
+        return len(self.steps) - (EVERYTHING in self.steps) - (ALL_BUT_LAND in self.steps)
+
+    def is_under(self, steps: Iterable[Path]) -> bool:
+        return any(step in self.steps for step in steps)
+
+
 class Tree:
     """Where each source stands: above, below or beside the others.
 
@@ -93,14 +110,18 @@ class Tree:
 
     def _climb(self, source: str) -> list[Path]:
         found: list[Path] = []
-        seen = set()
-        while source not in seen:
-            seen.add(source)
-            category, own = self.category(source), code_path(source)
+        names = [source]
+        for name in names:
+            category, own = self.category(name), code_path(name)
             path = own or code_path(category.code) or ()
-            found += [path[:size] for size in range(len(path) - bool(own), 0, -1)]
-            source = category.parent or source
-            found += [identity(source)] if category.parent else []
+            steps = [path[:size] for size in range(len(path) - bool(own), 0, -1)]
+            found += steps
+            # A code above it may have a parent of its own.
+            above = [self._declared[step] for step in steps if step in self._declared]
+            if category.parent:
+                found.append(identity(category.parent))
+                above.append(category.parent)
+            names += [each for each in above if each not in names]
         return list(dict.fromkeys(found))
 
     @cached_property
@@ -117,45 +138,39 @@ class Tree:
             return top[0]
         return self._declared.get(top, source)
 
-    @cached_property
-    def land(self) -> str:
-        """The sector of land use: the one that is named so, or else 4 unless its name forbids."""
-        usual = _LAND_CODE
-        for source, category in self._categories.items():
-            if category.standing == "part" and not self._lineage(source):
-                words = " ".join([source, *category.name.values()])
-                if _LAND_USE.search(words):
-                    return self.sector(source)
-                if self.sector(source) == _LAND_CODE and _NOT_LAND_USE.search(words):
-                    usual = ""
-        return usual
+    def sectors(self) -> dict[str, Category]:
+        """Those that are declared, by their ids."""
+        return {
+            source: category
+            for source, category in self._categories.items()
+            if category.standing == "part" and not self._lineage(source)
+        }
 
     def place(self, source: str) -> tuple[Path, ...]:
-        """A source's own step, and every step above it."""
+        """A source's own step, and every step above it. A memo item is not under the nation."""
         standing = self.category(source).standing
         if standing == "total":
             return (EVERYTHING,)
         if standing == "memo" and source in _RESTATED:
             return _RESTATED[source]
-        steps = (identity(source), *self._lineage(source))
-        if standing == "memo":
-            return tuple(dict.fromkeys(steps))
-        tops = (EVERYTHING,) if self.sector(source) == self.land else (ALL_BUT_LAND, EVERYTHING)
-        return (*dict.fromkeys(steps), *tops)
+        steps = tuple(dict.fromkeys((identity(source), *self._lineage(source))))
+        return steps if standing == "memo" else (*steps, EVERYTHING)
 
-    def of_series(self, source: str, labels: Mapping[str, str]) -> Placed:
-        """Where one series of a source stands."""
+    def of_series(self, source: str, labels: Mapping[str, str]) -> Place:
         category, own = self.category(source), self.labelled.get(source)
-        if own and own.memo_dimensions(labels):
+        if own is None:
+            return Place(category, self.sector(source), self.place(source))
+        memo_dimensions = own.memo_dimensions(labels)
+        if memo_dimensions:
             category = category.model_copy(update={"standing": "memo"})
-        path = code_path(labels.get(CATEGORY, "")) if own and own.by_category else None
-        if path is None:
-            return category, self.sector(source), self.place(source)
-        category = category.model_copy(update={"code": labels[CATEGORY]})
-        above = (path[:size] for size in range(len(path), 0, -1))
-        tops = (EVERYTHING,) if path[0] == self.land else (ALL_BUT_LAND, EVERYTHING)
-        steps = (("", source, *path), *above, *(() if own and own.memo else tops))
-        return category, path[0], steps
+        sector, steps = self.sector(source), self.place(source)
+        if own.by_category and (path := code_path(labels.get(CATEGORY, ""))):
+            category = category.model_copy(update={"code": labels[CATEGORY]})
+            above = [path[:size] for size in range(len(path), 0, -1)]
+            sector, steps = path[0], (("", source, *path), *above)
+            if not own.memo:
+                steps += (EVERYTHING,)
+        return Place(category, sector, steps, own.by_category, frozenset(memo_dimensions) - {GAS})
 
     def within(self, source: str, top: str) -> bool:
         """Whether all of a source, or some of its categories, lie under another or a code."""

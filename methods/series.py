@@ -67,6 +67,7 @@ def source_of(key: str) -> str:
     return key.partition("\t")[0]
 
 
+@lru_cache(maxsize=1 << 16)
 def split_key(key: str) -> tuple[str, str, str, Pairs]:
     source, gas, unit, *labels = key.split("\t", 3)
     return source, gas, unit, _pairs(labels[0]) if labels else ()

@@ -2,11 +2,11 @@
 
 import decimal
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache, wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from methods.problems import refuse
 
@@ -101,6 +101,15 @@ def values_of(row: Mapping[str, str]) -> dict[str, Value]:
 
 def is_number(cell: str | Value | None) -> bool:
     return cell[0] <= "9" if isinstance(cell, str) else isinstance(cell, Decimal)
+
+
+def all_numbers(cells: Collection[Any]) -> bool:
+    """A quick test of a whole row. Digits sort before the letters of notation keys."""
+    try:
+        top = max(cells, default="0")
+    except TypeError:
+        return False
+    return is_number(top)
 
 
 def revised_years(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:

@@ -11,8 +11,8 @@ from ledger.publishing.equations import Gradient
 from ledger.publishing.inputs import Unknown
 from ledger.publishing.marks import RowName
 from methods.accounts import Accounts
-from methods.accounts.entries import Entry, Rules, with_own_totals
-from methods.accounts.remainders import is_slight
+from methods.accounts.entries import Entry, rules_for, with_own_totals
+from methods.accounts.land import land_categories
 from methods.definitions import Dimension
 from methods.problems import Refusal
 from methods.series import Series
@@ -31,12 +31,13 @@ def computable(side: Inventory) -> list[Series]:
 def accounts_of(side: Inventory, declared: Mapping[str, Dimension]) -> Accounts:
     series = [*computable(side), *side.reported]
     own = with_own_totals(declared, side.state.dimensions)
-    return Accounts(series, side.tree, Rules.of(series, own, side.state.gwp))
+    land = land_categories(series, side.tree)
+    return Accounts(series, side.tree, rules_for(series, own)._replace(gwp=side.gwp, land=land))
 
 
 def size_of(entry: Entry, year: str) -> Decimal:
     """What its series has beyond its parts, as far as that counts."""
-    return amount(value_of(entry.cells[year])) if year in entry.cells else ZERO
+    return ZERO if year in entry.excluded else amount(value_of(entry.rest.get(year, ZERO)))
 
 
 class Books:
@@ -49,6 +50,19 @@ class Books:
         self.withheld: dict[str, set[str]] = {}
         self._traced: set[RowName] | None = None
         self._gradients: dict[tuple[str, str], dict[Unknown, Decimal]] = defaultdict(dict)
+
+    def tied_to(self, entry: Entry) -> list[Entry]:
+        """The figures that would give it away, and that no pool can stand for."""
+        accounts = self.accounts
+        tied = [*accounts.closed(entry), *(term.entry for term in accounts.hidden_in(entry))]
+        # A breakdown that supplies no leaves is one more way to the figures that it crosses.
+        totals = {
+            total.entry for one, other, total in accounts.crossing_totals if entry in (one, other)
+        }
+        for one, other, total in accounts.crossing_totals:
+            if total.entry in totals:
+                tied += [each for each in (one, other) if each.excluded and not each.is_implied]
+        return tied
 
     def trace(self, rows: set[RowName]) -> None:
         if rows == self._traced or not self.side.state.sources:
@@ -71,7 +85,7 @@ class Books:
         """Of a sum of hidden series, each without its parts."""
         found: dict[Unknown, Decimal] = defaultdict(Decimal)
         for entry, factor in terms:
-            if not (size := size_of(entry, year)) or is_slight(entry, year):
+            if not (size := size_of(entry, year)) or year in entry.explained:
                 continue
             own = {(entry.series.name, "", year, size): size}
             if entry.series.computed:

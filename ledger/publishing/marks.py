@@ -67,7 +67,11 @@ class Marks:
     def owner_of(self, entry: Account) -> Hashable | None:
         """A mark on a source holds for all that lies under it."""
         labels = entry.series.all_labels
-        for step in (identity(EVERY_SOURCE), *reversed(entry.place), identity(entry.series.source)):
+        for step in (
+            identity(EVERY_SOURCE),
+            *reversed(entry.place.steps),
+            identity(entry.series.source),
+        ):
             for choice in self._sources.get(step, ()):
                 if _fits(choice, labels):
                     return step, *(labels[name] for name in choice)

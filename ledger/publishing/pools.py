@@ -19,18 +19,21 @@ _NAME = {"en": "Confidential sources", "ja": "秘匿対象の排出源"}
 
 def home_of(entry: Entry) -> tuple[object, ...]:
     """Series with the same home are pooled from the start."""
-    category = dict(entry.labels)[CATEGORY] if entry.by_category else ""
+    category = dict(entry.labels)[CATEGORY] if entry.place.by_category else ""
     return entry.context, plain_gas(entry.series.gas), entry.series.source, category
 
 
 def nearness(entry: Entry, other: Entry) -> tuple[int, ...] | None:
     """Greater for a better partner. None for one that is in other totals."""
-    is_land = [ALL_BUT_LAND not in each.place for each in (entry, other)]
+    is_land = [ALL_BUT_LAND not in each.place.steps for each in (entry, other)]
     if home_of(entry)[:2] != home_of(other)[:2] or is_land[0] != is_land[1]:
         return None
     if not mass_conversion(other.gas, other.unit, entry.unit):
         return None
-    steps, labels = set(entry.place) & set(other.place), set(entry.split) & set(other.split)
+    steps, labels = (
+        set(entry.place.steps) & set(other.place.steps),
+        set(entry.split) & set(other.split),
+    )
     return home_of(entry) == home_of(other), len(steps), len(labels)
 
 
@@ -64,8 +67,8 @@ class Pool:
             if series.labels == first.labels:
                 series = series._replace(labels=tuple(sorted([*first.labels, (_PART, TOGETHER)])))
             return series, None
-        shared = set.intersection(*(set(each.place) for each in members))
-        steps = (step for step in self.first.place if step not in (ALL_BUT_LAND, EVERYTHING))
+        shared = set.intersection(*(set(each.place.steps) for each in members))
+        steps = (step for step in self.first.place.steps if step not in (ALL_BUT_LAND, EVERYTHING))
         above = next((step for step in steps if step in shared), ())
         parent = next((each for each in sources if identity(each) == above), "")
         code = ""

@@ -74,7 +74,7 @@ class _Copy:
                         yield from (amount(value_of(text)) for text in row.values())
         for books in self._hidden.books.values():
             for own in (e for e in books.accounts.entries if e.series.name in self._hidden.series):
-                weight = gas_conversion(own.gas, own.unit, "t CO2 eq", books.side.state.gwp)
+                weight = gas_conversion(own.gas, own.unit, "t CO2 eq", books.side.gwp)
                 for size in (amount(value_of(cell)) for cell in own.series.cells.values()):
                     yield from (size, size * own.share * (weight or ZERO))
 

@@ -9,8 +9,9 @@ from ledger.publishing.books import Books, accounts_of
 from ledger.publishing.pools import Pool
 from ledger.publishing.suppression import Suppression
 from methods.accounts import Accounts
-from methods.accounts.entries import Entry, Term, add
-from methods.accounts.remainders import is_only_noise
+from methods.accounts.entries import Entry, Term
+from methods.accounts.leaves import is_last_digits
+from methods.accounts.sums import add
 from methods.categories import ALL_BUT_LAND
 from methods.definitions import Category, Row
 from methods.problems import refuse
@@ -42,7 +43,7 @@ class StandIns:
         self.needs = {head.name: (head.name,) for head in self._heads.values()}
         for books in hidden.books.values():
             for entry in (e for e in books.accounts.entries if e.series.name in self.series):
-                own = {*self.needs.get(entry.series.name, ()), *self._pools_of(entry)}
+                own = {*self.needs.get(entry.series.name, ()), *self._pools_of(books, entry)}
                 self.needs[entry.series.name] = tuple(sorted(own))
 
     def _telling_totals(self, books: Books) -> Iterator[str]:
@@ -50,17 +51,18 @@ class StandIns:
         for entry in (e for e in books.accounts.entries if e.series.name in self._hidden.series):
             pool = self._pools.get(entry.series.name)
             members = [each for each, _ in pool.terms(books)] if pool else []
-            for holder in entry.holders if entry.numbered else ():
+            wider, closed = books.accounts.wider, books.accounts.closed(entry)
+            for holder in wider(entry) if entry.numbered else ():
                 if pool:
-                    is_safe = not pool.closed and all(holder in each.holders for each in members)
+                    is_safe = not pool.closed and all(holder in wider(each) for each in members)
                 else:
-                    is_safe = bool(entry.parts or entry.covers) and entry.standing != "memo"
-                if not is_safe:
+                    is_safe = bool(entry.parts or closed) and not entry.is_memo
+                if not (is_safe or holder.is_implied):
                     yield holder.series.name
 
-    def _pools_of(self, entry: Entry) -> set[str]:
+    def _pools_of(self, books: Books, entry: Entry) -> set[str]:
         """A hidden memo item is in none, so that any sum of it is withheld."""
-        related = (entry, *entry.covers, *(part.entry for part in entry.parts))
+        related = (entry, *books.accounts.closed(entry), *(part.entry for part in entry.parts))
         pools = (self._pools.get(each.series.name) for each in related)
         return {self._heads[pool].name for pool in pools if pool} or {TOGETHER}
 
@@ -119,8 +121,8 @@ class StandIns:
 def _has_rounding(entry: Entry) -> bool:
     """Whether a total counts for a little more or less than its parts."""
     return entry.standing != "memo" and any(
-        is_number(cell) and amount(value_of(cell)) and not is_only_noise(entry, year)
-        for year, cell in entry.cells.items()
+        is_number(cell) and amount(value_of(cell)) and not is_last_digits(entry, year)
+        for year, cell in entry.leaf.cells.items()
     )
 
 
@@ -134,6 +136,6 @@ def _by_gas(accounts: Accounts) -> dict[tuple[object, ...], list[Term]]:
             (entry.unit, ONE),
         ]
         unit, scale = next((unit, scale) for unit, scale in scales if scale)
-        key = family(entry.gas), unit, entry.context, ALL_BUT_LAND in entry.place
+        key = family(entry.gas), unit, entry.context, ALL_BUT_LAND in entry.place.steps
         found[key].append(leaf._replace(factor=leaf.factor * scale))
     return found

@@ -20,7 +20,6 @@ from ledger.publishing.marks import Marks, RowName
 from ledger.publishing.pools import Pool, home_of, nearness
 from methods import implied
 from methods.accounts.entries import Entry
-from methods.accounts.remainders import is_slight
 from methods.definitions import CATEGORY, labels_of
 from methods.values import ONE, ZERO, is_number
 
@@ -101,7 +100,7 @@ class Suppression:
                 hidden = [books.entries[name] for name in self.series & books.entries.keys()]
                 imported = {each.series.source for each in hidden if not each.series.computed}
                 self.rows.update(inputs.activity_beside(books.side.state, imported))
-                for other in (other for each in hidden for other in (*each.covers, *each.under)):
+                for other in (other for each in hidden for other in books.tied_to(each)):
                     self._hide(books, other)
         homes = {home_of(pool.members[name]): pool for name, pool in self.pools.items()}
         for books in self.books.values():
@@ -210,7 +209,7 @@ class Suppression:
         for name, other in books.entries.items():
             size = size_of(other, year)
             near = size and name not in pool.members and nearness(entry, other)
-            if not near or not _is_leaf(other) or is_slight(other, year):
+            if not near or not _is_leaf(other) or year in other.explained:
                 continue
             before = [size_of(own.entries[name], year) for own in others if name in own.entries]
             if is_a_difference and others and before == [size] * len(others):
@@ -242,8 +241,8 @@ def _rank(partner: Decimal, secret: Decimal) -> tuple[bool, Decimal]:
 
 def _is_leaf(entry: Entry) -> bool:
     """A total that is just the sum of its parts is none."""
-    if entry.standing == "memo" or not entry.cells:
+    if entry.standing == "memo" or not entry.leaf.cells:
         return False
     return not entry.parts or any(
-        size_of(entry, y) and not is_slight(entry, y) for y in entry.cells
+        size_of(entry, y) and y not in entry.explained for y in entry.rest
     )

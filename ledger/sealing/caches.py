@@ -22,8 +22,9 @@ from ledger.inventory import Inventory
 from ledger.storage.chain import Entry, pack, unpack
 from ledger.storage.store import Store
 from methods.accounts import Accounts
-from methods.accounts.entries import Rules, Term, add
+from methods.accounts.entries import Term, rules_for
 from methods.accounts.gaps import gaps
+from methods.accounts.sums import add
 from methods.categories import identity
 from methods.definitions import Cells, Row
 from methods.problems import Refusal
@@ -117,9 +118,11 @@ def _totals(history: History, name: str) -> list[Any] | None:
     """Only plain accounts are condensed: of any others there is more to say than their totals."""
     side = history.inventory(name)
     series = side.series()
-    rules = Rules.of(series, side.state.dimensions, side.state.gwp)
+    rules = rules_for(series, side.state.dimensions)._replace(gwp=side.gwp)
     accounts = Accounts(series, side.tree, rules)
-    if rules.doubtful or not accounts.is_flat or any(gaps(accounts.entries, side.years)):
+    if rules.doubtful or accounts.has_overlaps or any(gaps(accounts, accounts.entries, side.years)):
+        return None
+    if any(entry.standing != "part" for entry in accounts.entries):
         return None
     doubts = [each.doubt for each in side.categories.values()]
     if any(doubts) or any(each.doubt for each in side.state.quantities.values()):
@@ -168,6 +171,7 @@ class Narrowed(Inventory):
     def __init__(self, whole: Inventory, reported: Cells) -> None:
         super().__init__(whole.name, replace(whole.state, reported=reported), whole.years)
         self._whole, self.tree, self.condensed = whole, whole.tree, whole.condensed
+        self.gwp = whole.gwp
 
     def computed(self, names: Iterable[str]) -> list[Series]:
         return self._whole.computed(names)

@@ -15,10 +15,15 @@ from methods import ENGINE_VERSION
 from methods.definitions import Cells
 from methods.formulas.dependencies import subjects
 from methods.periods import named_years, spans
-from methods.problems import Refusal, refuse
+from methods.problems import Refusal, listed, refuse
 from methods.series import Series, as_text, stored_series
+from methods.units.conversions import is_equivalent
+from methods.units.gases import components, plain_gas
+from methods.units.potentials import GwpSet, in_use, of_engine, potential
+from methods.values import is_number
 
 _FEW = 12  # Ancestors, whose kept results are quicker to read than to compute.
+_AS_SEALED = "--as-sealed shows the figures as sealed."
 
 
 def message(digest: str) -> bytes:
@@ -66,7 +71,11 @@ def sealing_events(history: History, name: str) -> list[events.Event]:
     if kept or marks != inherited[1]:
         last = kept.pop() if kept else events.ResultsKept()
         kept.append(last.model_copy(update={"reconstructed": marks}))
-    return [*kept, events.SubmissionSealed(engine=ENGINE_VERSION, years=spans(inventory.years))]
+    seal = events.SubmissionSealed(engine=ENGINE_VERSION, years=spans(inventory.years))
+    values, blends = in_use(inventory.state.gwp, {each.gas for each in inventory.series()})
+    if values or blends:
+        return [*kept, events.PotentialsKept(values=values, blends=blends), seal]
+    return [*kept, seal]
 
 
 def disagreements(history: History, name: str) -> list[str]:
@@ -80,24 +89,57 @@ def disagreements(history: History, name: str) -> list[str]:
     return [key.replace("\t", " ") for key, _, _ in differing]
 
 
+def corrected_potentials(history: History, name: str) -> list[str]:
+    """The GWPs of a submission's gases that were corrected after a seal which records none."""
+    state = history.state(name)
+    then = of_engine(state.gwp, history.submission(name).engine)
+    if not then.values:
+        return []
+    gases: set[str] = set()
+    for series in stored_series({**kept_results(history, name)[0], **state.reported}):
+        if not is_equivalent(series.unit) and any(map(is_number, series.cells.values())):
+            gas = plain_gas(series.gas)
+            gases.update(dict(components(gas)) or [gas])
+    corrected = []
+    for gas, old in then.values:
+        if gas in gases:
+            was = f"{old:,}" if old else "none"
+            corrected.append(f"{gas} from {was} to {potential(gas, GwpSet(state.gwp)):,}")
+    return corrected
+
+
 def engine_notes(history: History, names: Iterable[str]) -> list[str]:
-    """A warning for each submission whose sealed figures are no longer those computed."""
-    return [
-        f"Submission {each.name} was sealed by engine {each.engine}, and engine {ENGINE_VERSION} "
-        "computes it differently. --as-sealed shows the figures as sealed."
-        for each in map(history.submission, names)
-        if each.sealed and each.engine != ENGINE_VERSION and disagreements(history.whole, each.name)
-    ]
+    """A warning for each submission whose figures are no longer those that were sealed."""
+    notes = []
+    for each in map(history.submission, names):
+        if not each.sealed or each.engine == ENGINE_VERSION:
+            continue
+        if disagreements(history.whole, each.name):
+            notes.append(
+                f"Submission {each.name} was sealed by engine {each.engine}, and engine "
+                f"{ENGINE_VERSION} computes it differently. {_AS_SEALED}"
+            )
+        if corrected := corrected_potentials(history.whole, each.name):
+            notes.append(
+                f"The CO2 equivalents of submission {each.name} use GWPs that were corrected "
+                f"after its seal: {listed(corrected, 10)}. {_AS_SEALED}"
+            )
+    return notes
 
 
 class SealedInventory(Inventory):
-    """An inventory whose computed series come from its seal and not from the engine."""
+    """An inventory whose computed series and GWPs come from its seal and not from the engine."""
 
     def __init__(self, history: History, name: str) -> None:
         history.refuse_if_public("--as-sealed")
         if not history.submission(name).sealed:
             raise refuse(f"submission {name}", "it is not sealed", "Leave out --as-sealed")
-        super().__init__(name, history.state(name), history.inventory(name).years)
+        today = history.inventory(name)
+        super().__init__(name, today.state, today.years)
+        submission = history.submission(name)
+        self.gwp = (
+            today.gwp if submission.potentials else of_engine(today.state.gwp, submission.engine)
+        )
         cells, marks = kept_results(history, name)
         years = {source: frozenset(named_years(text.split(","))) for source, text in marks.items()}
         self._kept = [

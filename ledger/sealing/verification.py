@@ -12,7 +12,7 @@ from ledger.history import History
 from ledger.progress import report
 from ledger.sealing import approvals, caches, seals
 from ledger.sealing.salvage import chained_part
-from ledger.sealing.seals import disagreements
+from ledger.sealing.seals import corrected_potentials, disagreements
 from ledger.sealing.trusted_keys import public_keys
 from ledger.storage.chain import GENESIS, Entry, of_kind
 from ledger.storage.store import Store
@@ -132,6 +132,13 @@ def _stale(name: object, kind: object) -> Verdict:
 def _seal(history: History, submission: Submission) -> Verdict:
     place = f"submission {submission.name}"
     differing = disagreements(history, submission.name)
+    if not differing and (corrected := corrected_potentials(history, submission.name)):
+        message = (
+            f"Replays to its sealed figures. Digest {submission.digest}. Its CO2 equivalents "
+            f"have moved, because GWPs were corrected after its seal: {listed(corrected, 10)}. "
+            "'series --as-sealed' shows the sealed ones."
+        )
+        return Verdict("seal", place, "engine", message)
     if not differing:
         return Verdict(
             "seal", place, "ok", f"Replays to its sealed figures. Digest {submission.digest}."

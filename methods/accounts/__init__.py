@@ -1,32 +1,33 @@
-"""The accounts of a submission: every tonne stands in exactly one place.
+"""The accounts of a submission: every tonne stands in exactly one leaf.
 
-Each series is entered once. Where one figure holds others, through categories, total labels or
-gases, those are taken off it, and what remains is a leaf of its own. The leaves add up to every
-total. An entry that cannot be opened so is kept out, and says what stands for it.
+Reported figures overlap. A parent includes its children, "all gases" includes CO2, and "all fuels"
+includes coal. The accounts are built once, in these steps:
+
+1. `entries` gives each series a row, with the category, gas and labels that it covers.
+2. `overlaps` finds the rows that cover some of the same tonnes.
+3. `leaves` takes the inner figures off the outer ones, and excludes what would count twice.
+4. `crossings` adds a total where two breakdowns cross and the table has none.
+
+A question then selects entries, and `sums` adds up their terms.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from methods.accounts.entries import Entry, Rules, Term, entries_for
-from methods.accounts.gaps import Missing, gaps
-from methods.accounts.nesting import link
-from methods.accounts.remainders import is_slight, settle
+from methods.accounts.crossings import missing_totals, standing_years, totals_of
+from methods.accounts.entries import Entry, Exclusion, Rules, Term, entries_for, with_land
+from methods.accounts.leaves import Settled, residual_of, settle
+from methods.accounts.overlaps import Index
 from methods.categories import Tree
-from methods.definitions import Pairs
-from methods.periods import Years
 from methods.series import Series
 from methods.units.gases import ALL_GASES
 from methods.values import ONE
 
 
 class Accounts:
-    """`names` give sources the ids that they have in a comparison.
-
-    `is_flat` spares the search for levels where there are known to be none.
-    """
+    """`entries` are those of the series. `implied` are totals that no series gives."""
 
     def __init__(
         self,
@@ -34,112 +35,185 @@ class Accounts:
         tree: Tree,
         rules: Rules,
         names: Mapping[str, str] | None = None,
-        *,
-        is_flat: bool = False,
     ) -> None:
+        """`names` give sources the ids that they have in a comparison."""
         self.tree, self.rules = tree, rules
-        self._gaps: dict[Years, list[Missing]] = {}
-        inventories: dict[Pairs, list[Entry]] = defaultdict(list)
-        for entry in entries_for(series, tree, rules, names or {}):
-            inventories[entry.context].append(entry)
-        self.entries: list[Entry] = []
-        # Rests that no series stands for. They are leaves, but belong to no row by source.
-        self.derived: list[Entry] = []
-        # Figures of a sector that include gases which the inventory gives without a category.
-        self.overlaps: list[Term] = []
-        for entries in inventories.values():
-            if is_flat:
-                self.entries += entries
-            else:
-                self._enter(entries, may_place=True)
+        entries = entries_for(series, tree, rules, names or {})
+        settled = self._settle(entries)
+        if placed := self._with_gases_placed(entries, settled):
+            entries, settled = placed, self._settle(placed)
+        while totals := missing_totals(settled, rules):
+            entries += totals
+            settled = self._settle(entries)
+        self._settled, self.crossings = settled, settled.crossings
+        # The entries that share tonnes with another, or may do so.
+        self.overlapping = settled.overlapping
+        self.has_overlaps = bool(settled.wider or settled.crossings)
+        self.entries = [entry for entry in settled.entries if not entry.is_implied]
+        self.implied = settled.entries[len(self.entries) :]
 
-    def _enter(self, entries: list[Entry], may_place: bool) -> None:
-        derived, overlaps = settle(link(entries, self.rules), self.rules.gwp, self.tree.land)
-        spacious = {
-            term.entry.sector
-            for term in overlaps
-            if not all(is_slight(term.entry, year) for year in term.cells)
+    def _settle(self, entries: list[Entry]) -> Settled:
+        return settle(entries, Index(entries).overlaps(), self.rules)
+
+    def _with_gases_placed(self, entries: list[Entry], settled: Settled) -> list[Entry] | None:
+        """Gases that are given only for the nation go to the one sector that has room for them."""
+        sectors: dict[object, set[str]] = defaultdict(set)
+        for gas, basket, years in settled.crossings:
+            has_room = any(y not in basket.explained and residual_of(basket, y) for y in years)
+            if has_room and gas.standing == "total" and basket.standing == "part":
+                sectors[basket.context].add(basket.place.sector)
+        places = {
+            context: with_land(self.tree.of_series(min(own), {}), self.rules)
+            for context, own in sectors.items()
+            if len(own) == 1
         }
-        if may_place and len(spacious) == 1:
-            # Only one sector has room for those gases, so that is where they are.
-            self._enter([self._placed(each, min(spacious)) for each in entries], may_place=False)
-            return
-        self.entries += entries
-        self.derived += derived
-        self.overlaps += overlaps
-
-    def _placed(self, entry: Entry, sector: str) -> Entry:
-        fresh = entry.unlinked()
-        if entry.standing != "total" or entry.restated or ALL_GASES not in entry.baskets:
-            return fresh
-        return replace(fresh, standing="part", sector=sector, place=self.tree.place(sector))
+        if not places:
+            return None
+        placed = []
+        for entry, done in zip(entries, settled.entries, strict=True):
+            is_national_gas = entry.standing == "total" and ALL_GASES in entry.baskets
+            is_restated = Exclusion.RESTATED in done.excluded.values()
+            if is_national_gas and not is_restated and entry.context in places:
+                entry = replace(entry, place=places[entry.context])
+            placed.append(entry)
+        return placed
 
     @cached_property
     def leaves(self) -> list[Term]:
-        """What counts, each in its own unit."""
-        return [
-            Term(entry, entry.share, entry.cells)
-            for entry in (*self.entries, *self.derived)
-            if entry.cells and entry.standing != "memo"
-        ]
+        """What the national totals add up, each in its entry's unit."""
+        leaves = (entry.leaf for entry in self._settled.entries if not entry.is_memo)
+        return [leaf for leaf in leaves if leaf.cells]
 
-    def gaps(self, years: Years) -> list[Missing]:
-        if years not in self._gaps:
-            self._gaps[years] = list(gaps(self.entries, years))
-        return self._gaps[years]
+    def wider(self, entry: Entry) -> Sequence[Entry]:
+        """The figures that include an entry."""
+        return self._settled.wider.get(entry, ())
+
+    def closed(self, entry: Entry) -> Sequence[Entry]:
+        """Those of them that stand for it, because it cannot be taken off them."""
+        return self._settled.closed.get(entry, ())
+
+    def hidden_in(self, entry: Entry) -> Sequence[Term]:
+        """The figures that an entry stands for, in the years in which it does."""
+        return self._hidden.get(entry, ())
 
     @cached_property
-    def is_flat(self) -> bool:
-        """Whether every series is one leaf, just as it was given."""
-        return all(
-            entry.standing == "part" and not (entry.holders or entry.covers or entry.parts)
-            for entry in self.entries
-        )
+    def _hidden(self) -> dict[Entry, list[Term]]:
+        found: dict[Entry, list[Term]] = defaultdict(list)
+        for entry, closed in self._settled.closed.items():
+            for wider in closed:
+                if (term := entry.whole.within(standing_years(wider))).cells:
+                    found[wider].append(term)
+        return found
+
+    @cached_property
+    def crossing_totals(self) -> list[tuple[Entry, Entry, Term]]:
+        """Each two figures that cross, with their total in the years in which they do."""
+        return [
+            (crossing.first, crossing.second, whole)
+            for crossing in self.crossings
+            for total in totals_of(crossing, self._settled)
+            if (whole := total.whole.within(crossing.years & standing_years(total))).cells
+        ]
+
+    def figures_of(self, entries: Sequence[Entry]) -> list[Term]:
+        """The terms of the sum of some figures, in which each tonne counts once.
+
+        They are the outermost figures, or their leaves if even those overlap.
+        """
+        if len(entries) < 2 or not self.has_overlaps:
+            return [entry.whole for entry in entries]
+        standing = self._standing(entries)
+        outermost = []
+        for entry in entries:
+            apart = set(entry.numbered - standing[entry])
+            for wider in self.wider(entry):
+                apart.update(standing.get(wider, ()))
+            if (term := entry.whole.without(apart)).cells:
+                outermost.append(term)
+        if len(outermost) > 1 and self._overlap([leaf.entry for leaf in opened(outermost)]):
+            return self.leaves_of(entries)
+        return outermost
+
+    def _overlap(self, leaves: list[Entry]) -> bool:
+        distinct = set(leaves)
+        if len(distinct) < len(leaves):
+            return True
+        return any(one in distinct and other in distinct for one, other, _ in self.crossings)
+
+    def _standing(self, entries: Sequence[Entry]) -> dict[Entry, frozenset[str]]:
+        """The years in which each of some figures stands for those that it includes.
+
+        A national total does so unless its parts are among them.
+        """
+        with_parts: set[Entry] = set()
+        for entry in entries:
+            if entry.standing == "part":
+                with_parts.update(self.wider(entry))
+        return {
+            entry: standing_years(entry)
+            if entry.standing == "total" and entry in with_parts
+            else entry.numbered
+            for entry in entries
+        }
+
+    def leaves_of(self, entries: Sequence[Entry], less: Sequence[Entry] = ()) -> list[Term]:
+        """The terms of the same sum, as residuals. `less` are figures to take off it."""
+        terms, taken = self._residuals(entries), self._residuals(less)
+        for entry, other in taken.items():
+            if term := terms.get(entry):
+                terms[entry], taken[entry] = term.without(other.cells), other.without(term.cells)
+        found = [*terms.values(), *(term.times(-ONE) for term in taken.values())]
+        return [term for term in found if term.cells]
+
+    def _residuals(self, entries: Sequence[Entry]) -> dict[Entry, Term]:
+        """A figure that is in no national total still counts here, unless another has it."""
+        terms = {entry: entry.residual for entry in entries}
+        if not self.has_overlaps:
+            return terms
+        standing = self._standing(entries)
+        for entry in entries:
+            _take_in(terms, entry.parts, standing[entry])
+        for one, other, total in self.crossing_totals:
+            if one in terms and other in terms and total.entry not in standing:
+                _take_in(terms, [total, *total.entry.parts], total.cells)
+        for entry, term in terms.items():
+            if entry.excluded:
+                terms[entry] = term.without(self._held_years(entry, terms, standing))
+        return terms
+
+    def _held_years(
+        self, entry: Entry, terms: Mapping[Entry, Term], standing: Mapping[Entry, frozenset[str]]
+    ) -> set[str]:
+        """Those in which an excluded figure gives way to other terms of a sum."""
+        held: set[str] = set()
+        if standing.get(entry) != entry.numbered:
+            held.update(entry.excluded_as(Exclusion.RESTATED))
+        holders = {Exclusion.INCLUDED: self.closed(entry), Exclusion.CROSSING: self.wider(entry)}
+        for reason, others in holders.items():
+            years = entry.excluded_as(reason)
+            for other in others:
+                if years and other in terms:
+                    held |= years & standing.get(other, terms[other].numbered)
+        return held
 
 
-def once(terms: Sequence[Term]) -> list[Term]:
-    """The terms of one sum, cut to the cells that no other of them stands for.
-
-    A parent stands for what it holds wherever it has a number. A national total gives way to its
-    parts instead.
-    """
-    if not any(term.entry.holders or term.entry.covers for term in terms):
-        return list(terms)
-    with_parts = {
-        holder for term in terms if term.entry.standing == "part" for holder in term.entry.holders
-    }
-    own = [
-        term.without(term.entry.restated)
-        if term.entry.standing == "total" and term.entry in with_parts
-        else term
-        for term in terms
-    ]
-    standing = {term.entry: term.entry.numbered.intersection(term.cells) for term in own}
-    kept = []
-    for term in own:
-        above = (standing.get(each, ()) for each in (*term.entry.holders, *term.entry.covers))
-        kept.append(term.without(set[str]().union(*above)))
-    return [term for term in kept if term.cells]
+def _take_in(terms: dict[Entry, Term], more: Iterable[Term], years: Collection[str]) -> None:
+    """Add to the residuals of a sum those of more entries, in some years."""
+    for term in more:
+        entry, held = term.entry, terms.get(term.entry)
+        if held is None or held.cells is not entry.rest:
+            own = [year for year in term.cells if year in years]
+            terms[entry] = entry.residual.within({*own, *(held.cells if held else ())})
 
 
-def without_members(terms: list[Term], unions: frozenset[tuple[str, str]]) -> list[Term]:
-    """In a sum over inventories, a union stands for its members wherever it has a number."""
-    for union in unions:
-        years = set[str]().union(*(t.numbered for t in terms if union in t.entry.context))
-        terms = [term if union in term.entry.context else term.without(years) for term in terms]
-        terms = [term for term in terms if term.cells]
-    return terms
-
-
-def opened(terms: Sequence[Term]) -> list[Term]:
-    """The same sum, with each figure that holds others replaced by them and its remainder."""
+def opened(terms: Iterable[Term]) -> list[Term]:
+    """The same sum, with each whole figure replaced by its parts and its residual."""
     found = []
     for term in terms:
-        entry = term.entry
-        if not entry.parts:
+        if not term.has_parts:
             found.append(term)
             continue
-        for part in (*entry.parts, Term(entry, ONE, entry.remainder)):
-            cells = {year: cell for year, cell in part.cells.items() if year in term.cells}
-            found.append(Term(part.entry, part.factor * term.factor, cells))
+        for part in (*term.entry.parts, Term(term.entry, ONE, term.entry.rest)):
+            if (own := part.within(term.cells)).cells:
+                found.append(own.times(term.factor))
     return found

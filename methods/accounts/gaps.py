@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from methods.accounts.entries import Entry, all_numbers
+from methods.accounts import Accounts
+from methods.accounts.crossings import standing_years
+from methods.accounts.entries import Entry
 from methods.definitions import Pairs
 from methods.periods import Years
 from methods.series import Series
-from methods.values import is_number
+from methods.values import all_numbers, is_number
 
 
 class Missing(NamedTuple):
@@ -19,23 +21,27 @@ class Missing(NamedTuple):
     years: Years
 
 
-def gaps(entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
+def gaps(accounts: Accounts, entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
     """A year is due wherever the same inventory has another figure for the gas."""
     wanted = frozenset(years)
     due: dict[tuple[Pairs, str], set[str]] = defaultdict(set)
     for entry in entries:
-        if len(held := due[entry.context, entry.gas]) < len(wanted):
+        if len(held := due[entry.key.context, entry.key.gas]) < len(wanted):
             held.update(wanted.intersection(entry.series.cells))
-    for entry in (each for each in entries if not each.series.is_pool):
-        if entry.series.gaps:
-            yield from _inside_sums(entry, wanted)
-        if entry.numbered >= wanted:
+    for entry in entries:
+        series = entry.series
+        if series.pools and series.is_pool:
             continue
-        lacking = due[entry.context, entry.gas].difference(entry.series.cells)
-        lacking |= set() if entry.series.pools else withheld(entry.series) & wanted
+        if series.gaps:
+            yield from _inside_sums(entry, wanted)
+        if wanted <= series.cells.keys() and all_numbers(series.cells.values()):
+            continue
+        lacking = due[entry.context, entry.gas].difference(series.cells)
+        if not series.pools:
+            lacking |= withheld(series) & wanted
         if lacking and entry.standing == "part" and not entry.parts and _has_amounts(entry):
-            for above in (*entry.holders, *entry.covers):
-                lacking -= above.numbered - above.restated
+            for wider in accounts.wider(entry):
+                lacking -= standing_years(wider)
             if lacking:
                 yield Missing(entry, entry.split, tuple(sorted(lacking)))
 

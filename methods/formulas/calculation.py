@@ -270,7 +270,7 @@ class Calculator(Evaluator):
     def _with_subtotals(self) -> "Calculator":
         return Calculator(self.model, margins=self._margins, keeps_subtotals=True)
 
-    def for_labels(self, chosen: Mapping[str, str]) -> Evaluator:
+    def for_labels(self, chosen: Mapping[str, str]) -> "Calculator":
         """A subtotal stays out of every calculation that does not ask for it by name."""
         is_named = not self._keeps_subtotals and not self._subtotals.isdisjoint(chosen.items())
         return self._with_subtotals if is_named else self

@@ -140,3 +140,17 @@ def _in_order(
             problem = Problem(str(cycle[0]), cause, "Give one of them values of its own")
             problems.setdefault(cycle[0], []).append(problem)
             graph[cycle[0]].remove(cycle[1])
+
+
+def is_untouched(old: Model, new: Model, source: str) -> bool:
+    """Whether nothing that a source rests on differs."""
+    if old.dimensions != new.dimensions:
+        return False
+    for subject in upstream(new, [Subject("source", source)]):
+        if definition(old, subject) != definition(new, subject):
+            return False
+        if subject.kind == "quantity" and old.cells.get(subject.name) is not new.cells.get(
+            subject.name
+        ):
+            return False
+    return True

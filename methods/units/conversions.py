@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from methods.problems import Invalid, quoted
 from methods.units.gases import family, known_gas, plain_gas
-from methods.units.potentials import potential
+from methods.units.potentials import GwpSet, potential
 from methods.units.symbols import DOUBTFUL, MEASURED_AS, doubt_about, is_doubtful, root_of
 from methods.values import CONTEXT, ONE
 
@@ -247,7 +247,7 @@ def mass_conversion(gas: str, old: str, new: str) -> Decimal | None:
 
 
 @lru_cache(maxsize=4096)
-def gas_conversion(gas: str, old: str, new: str, gwp: str) -> Decimal | None:
+def gas_conversion(gas: str, old: str, new: str, gwp: GwpSet) -> Decimal | None:
     """As `mass_conversion`, but also from the mass of a gas to CO2 equivalent."""
     if is_equivalent(new) and not is_equivalent(old):
         factor = mass_conversion(gas, old, new.replace(EQUIVALENT, "").strip())

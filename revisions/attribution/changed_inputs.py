@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 from ledger.inventory import Inventory
 from methods.accounts.entries import Entry
@@ -11,13 +11,14 @@ from methods.definitions import AS_LABELLED, ROW_UNIT, Labels, Pairs, Quantity, 
 from methods.formulas.arrays import summed
 from methods.formulas.dependencies import formulas
 from methods.formulas.parsing import Subject
-from methods.formulas.reached_cells import cut_to
+from methods.formulas.revised_inputs import cut_to
 from methods.periods import Years, are_years
 from methods.series import Series, renamed
 from methods.units.conversions import conversion
 from methods.values import ONE, Fault, Value, revised_years, same, scaled, value_of
 from revisions.comparison.comparison import Comparison
 
+T = TypeVar("T")
 Held = Value | str | None
 Values = dict[Pairs, Mapping[str, Held]]
 
@@ -41,15 +42,21 @@ class ChangedValue(NamedTuple):
     def status(self) -> str:
         return "added" if self.previous is None else "removed" if self.latest is None else "changed"
 
+    def _rows_in(self, rows: Mapping[Pairs, T]) -> list[T]:
+        """Its own row, or else those of its parts or of its whole."""
+        own = tuple(pair for pair in self.labels if pair[0] != ROW_UNIT)
+        if own in rows:
+            return [rows[own]]
+        return [row for labels, row in rows.items() if {*own} < {*labels} or {*own} > {*labels}]
+
     def years_in(self, read: Mapping[Pairs, set[str]]) -> set[str]:
-        """Those of its years in which it, or a part or the whole of it, is read."""
-        if self.labels in read:
-            return read[self.labels].intersection(self.years)
-        own = set(self.labels)
-        related = (
-            years for labels, years in read.items() if own < set(labels) or own > set(labels)
-        )
-        return set[str]().union(*related).intersection(self.years)
+        """Those of its years in which it is read."""
+        return set[str]().union(*self._rows_in(read)).intersection(self.years)
+
+    def among(self, by_cell: Mapping[Pairs, Mapping[str, list[T]]]) -> list[T]:
+        """What a table by labels and year has for it."""
+        rows = self._rows_in(by_cell)
+        return [each for row in rows for year in self.years for each in row.get(year, ())]
 
     @property
     def size(self) -> Decimal:
@@ -233,7 +240,9 @@ def changed_reported(
     """The selected imported cells that differ, by source. The gas is the first of their labels."""
     sides: dict[tuple[str, str, Pairs], list[dict[int, Entry]]] = defaultdict(lambda: [{}, {}])
     for index, entries in enumerate(comparison.sides.selected):
-        for entry in (each for each in comparison.shared(entries) if not each.series.computed):
+        for entry in (
+            each for each in comparison.sides.shared(entries) if not each.series.computed
+        ):
             if only is not None and entry.source not in only:
                 continue
             gas = entry.series.gas if entry.share != 1 or entry.totalled else entry.gas

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ledger.projector import revised
 from ledger.provenance import REPORTED
 from ledger.state import State
-from methods.definitions import Cells, Quantity, Row, Source
+from methods.definitions import Category, Cells, Quantity, Row, Source
 from methods.formulas.parsing import Subject
 from methods.periods import overwrite, width
 from methods.series import source_of
@@ -175,6 +175,14 @@ class SettingEdit(NamedTuple):
     @property
     def slot(self) -> object:
         return self.section, self.key
+
+    @property
+    def moves_figures(self) -> bool:
+        """Whether it can change a weight or a sum. A category's name cannot."""
+        if self.section != "categories":
+            return True
+        old, new = (each or Category() for each in (self.before, self.after))
+        return old != new.model_copy(update={"name": old.name, "doubt": old.doubt})
 
     def make(self, draft: Draft) -> None:
         if self.section == "gwp":

@@ -1,210 +1,223 @@
-"""The effect of each change on each figure, measured by replaying the edits that survive.
+"""The effect of each change on each figure. The effects on a figure add up to its difference.
 
-A reason is named for a figure if its edits have an effect on it, or if the figure would differ
-without them. The effects on a figure add up to its difference.
+Where the edits of only one change reach a figure, its effect is the whole difference. Otherwise
+we replay the surviving edits, and measure the figure after each step. A change is also named for
+a figure that would differ without it.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
 
-from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import Origin
 from ledger.state import State
-from methods.accounts.entries import ByYear, Term, add, moved_years
-from methods.series import Series
+from methods.accounts import Accounts
+from methods.accounts.entries import Entry, Term
+from methods.accounts.sums import add
+from methods.series import Series, source_of
 from methods.shapley import settled
-from methods.values import ZERO, Value, amount, same, tidy, value_of
+from methods.values import ZERO, Value, amount, revised_years, same, tidy, value_of
 from revisions.attribution.edits import CellEdit, Renaming, SettingEdit
-from revisions.attribution.replay import Replay, Step
+from revisions.attribution.replay import Step
+from revisions.attribution.trace import Trace
 from revisions.attribution.unfinished import Unfinished
-from revisions.comparison.comparison import Comparison
-from revisions.comparison.rows import RowKey
+from revisions.comparison.comparison import Comparison, corresponds
 
 ByOrigin = dict[Origin, Decimal]
 Computed = Mapping[str, list[Series]]
+# The ids of some sources in the comparison. None is all of them.
+Sources = Collection[str] | None
+Name = TypeVar("Name", bound=Hashable)
 
 
-def replay_for(history: History, comparison: Comparison) -> Replay:
-    """It takes in the sources that a row by source needs, or else all that may stand for one."""
-    sides, plan = comparison.sides, comparison.plan
-    sources = sides.chosen
-    if sources is not None and (plan.lent or not plan.by_source):
-        sources = sources | {e.series.source for own in sides.accounts for e in own.entries}
-    return Replay(history, comparison.previous.name, comparison.latest.name, sources)
+class Measured(NamedTuple, Generic[Name]):
+    """Some sums of a comparison, by name.
+
+    `ends` has the terms of each on both sides, and `gather` finds them in the accounts of a state
+    between the two. `sources` gives those whose figures can move a sum.
+    """
+
+    ends: Mapping[Name, list[list[Term]]]
+    gather: Callable[[Inventory, Accounts], Mapping[Name, list[Term]]]
+    sources: Callable[[Name], Sources]
 
 
-class Effects:
-    """`by_figure` has, for each row and year, the effect of each origin that is named for it."""
+def sources_behind(entries: Iterable[Entry]) -> Sources:
+    """Those of some figures and their parts. Whether a figure is excluded can depend on any."""
+    found = set()
+    for entry in entries:
+        if entry.excluded or entry.is_implied:
+            return None
+        found.add(entry.key.source)
+        found.update(part.entry.key.source for part in entry.parts)
+    return found
 
-    def __init__(self, replay: Replay, comparison: Comparison) -> None:
-        self.replay, self._comparison = replay, comparison
-        self._sides, self._years = comparison.sides, comparison.years
-        self._is_local = comparison.plan.by_source and not comparison.plan.lent
-        self._recomputed = [replay.recomputed(step) for step in replay.steps]
-        self._last = {name: index for index, own in enumerate(self._recomputed) for name in own}
-        self.by_figure: dict[RowKey, dict[str, ByOrigin]] = defaultdict(lambda: defaultdict(dict))
-        if replay.steps and self._years:
-            self._replay()
-            self._leave_each_out()
-            self._settle()
 
-    def of_figure(self, key: RowKey, year: str) -> ByOrigin:
-        return self.by_figure.get(key, {}).get(year, {})
+class Effects(Generic[Name]):
+    def __init__(self, trace: Trace, comparison: Comparison, measured: Measured[Name]) -> None:
+        self._trace, self._replay, self._measured = trace, trace.replay, measured
+        self._comparison, self._sides = comparison, comparison.sides
+        self._steps = self._replay.steps if comparison.years else []
+        self._recomputed = [self._replay.recomputed(step) for step in self._steps]
+        self._everywhere: list[int] = []
+        self._by_source: dict[str, list[int]] = defaultdict(list)
+        for index, step in enumerate(self._steps):
+            sources = _reached_by(step, self._recomputed[index])
+            if sources is None:
+                self._everywhere.append(index)
+            for source in sources or ():
+                self._by_source[trace.common_name(source)].append(index)
 
-    def _computed(self, index: int) -> dict[str, list[Series]]:
+    def _steps_behind(self, name: Name) -> list[int]:
+        sources = self._measured.sources(name)
+        if sources is None:
+            return list(range(len(self._steps)))
+        own = (index for source in sources for index in self._by_source.get(source, ()))
+        return sorted({*own, *self._everywhere})
+
+    def origins_behind(self, name: Name) -> list[Origin]:
+        """The changes whose edits may reach a sum."""
+        return list(dict.fromkeys(self._steps[index].origin for index in self._steps_behind(name)))
+
+    def of(self, name: Name) -> Mapping[str, ByOrigin]:
+        """By year, the effect of each change that is named for a sum."""
+        origins = self.origins_behind(name) if name in self._measured.ends else []
+        if len(origins) != 1:
+            return self._replayed.get(name, {}) if origins else {}
+        return {
+            year: {origins[0]: tidy(amount(latest) - amount(previous))}
+            for year, (previous, latest) in self._comparison.sums(self._measured.ends[name]).items()
+            if not same(previous, latest)
+        }
+
+    @cached_property
+    def _contested(self) -> dict[Name, list[int]]:
+        """The sums that several changes reach, each with the steps of those."""
+        names = (name for name in self._measured.ends if len(self.origins_behind(name)) > 1)
+        return {name: self._steps_behind(name) for name in names}
+
+    @cached_property
+    def _replayed(self) -> dict[Name, dict[str, ByOrigin]]:
+        effects: dict[Name, dict[str, ByOrigin]] = {name: {} for name in self._contested}
+        held = {name: self._measured.ends[name][0] for name in self._contested}
+        for index, (state, computed) in enumerate(self._states()):
+            names = [name for name, steps in self._contested.items() if index in steps]
+            unfinished = [name for name in names if index < self._contested[name][-1]]
+            sums = self._sums(state, computed, unfinished)
+            for name in names:
+                terms = sums.get(name, []) if index < self._contested[name][-1] else self._end(name)
+                for year, effect in self._between(held[name], terms):
+                    named, origin = effects[name].setdefault(year, {}), self._steps[index].origin
+                    named[origin] = named.get(origin, ZERO) + effect
+                held[name] = terms
+        for index in range(len(self._steps)):
+            self._name_if_needed(index, effects)
+        for name, by_year in effects.items():
+            self._settle(name, by_year)
+        return effects
+
+    def _end(self, name: Name) -> list[Term]:
+        return self._measured.ends[name][1]
+
+    def _computed(self, side: int) -> dict[str, list[Series]]:
         found: dict[str, list[Series]] = defaultdict(list)
-        for series in {
-            id(e.series): e.series for e in self._sides.accounts[index].entries
-        }.values():
-            if series.computed:
-                found[series.source].append(series)
+        entries = self._sides.accounts[side].entries
+        for series in {id(e.series): e.series for e in entries if e.series.computed}.values():
+            found[series.source].append(series)
         return found
 
     @cached_property
     def _final(self) -> Computed:
         return self._computed(1)
 
-    def _replay(self) -> None:
-        before, computed = self._comparison.previous, self._computed(0)
-        every = [
-            self._touched(*each) for each in zip(self.replay.steps, self._recomputed, strict=True)
-        ]
-        sole = self._touched_once(every)
-        for key, terms in self._comparison.terms.items():
-            if origin := sole.get(key[0]):
-                old, new, years = self._comparison.sums(terms)
-                for year, effect in _effects(old, new, years):
-                    self.by_figure[key][year][origin] = effect
-        if all(own is not None and own <= sole.keys() for own in every):
-            return
-        for index, (step, state) in enumerate(
-            zip(self.replay.steps, self.replay.states(), strict=True)
-        ):
-            after, calculator = self._inventory(state, before), Unfinished(state)
-            if index == len(self.replay.steps) - 1:
-                after = self._comparison.latest
-            following = dict(computed)
+    def _states(self) -> Iterator[tuple[State, Computed]]:
+        """After each step: the state, and the series of its equations."""
+        last = {name: index for index, names in enumerate(self._recomputed) for name in names}
+        computed = self._computed(0)
+        for index, state in enumerate(self._replay.states()):
+            calculator = Unfinished(state)
             for name in self._recomputed[index]:
-                if self._last[name] == index:
-                    following[name] = self._final.get(name, [])
+                if last[name] == index:
+                    computed[name] = self._final.get(name, [])
                 else:
-                    attempt = calculator.attempt(name, self._years)
-                    following[name] = attempt.over(computed.get(name, ()))
-            touched = None if (own := every[index]) is None else own - sole.keys()
-            rows = self._rows(before, computed, touched), self._rows(after, following, touched)
-            for key, year, effect in self._differences(*rows):
-                held = self.by_figure[key][year]
-                held[step.origin] = held.get(step.origin, ZERO) + effect
-            before, computed = after, following
+                    attempt = calculator.attempt(name, self._comparison.years)
+                    computed[name] = attempt.over(computed.get(name, ()))
+            yield state, computed
 
-    def _touched_once(self, touched: list[set[str] | None]) -> dict[str, Origin]:
-        """The sources that only one step can move. Its effect is their whole difference."""
-        sides = self._sides
-        if not self._is_local or None in touched or any(map(sides.renames.of, sides.inventories)):
+    def _sums(
+        self, state: State, computed: Computed, names: list[Name]
+    ) -> Mapping[Name, list[Term]]:
+        """Some sums in a state between the sides, from the accounts of the sources behind them."""
+        if not names:
             return {}
-        counts = Counter(name for own in touched for name in own or ())
-        pairs = zip(self.replay.steps, touched, strict=True)
-        return {name: step.origin for step, own in pairs for name in own or () if counts[name] == 1}
+        side = Inventory(self._comparison.latest.name, state, self._comparison.years)
+        for end in self._sides.inventories:
+            if state.gwp == end.state.gwp:
+                side.gwp = end.gwp
+            if state.sources is end.state.sources and state.categories is end.state.categories:
+                side.tree = end.tree
+        sources = {*computed, *map(source_of, state.reported)}
+        behind = [self._measured.sources(name) for name in names]
+        if None not in behind:
+            wanted = {source for own in behind for source in own or ()}
+            sources = {e for e in sources if self._sides.renames.common(state, e) in wanted}
+        series = [each for source in computed if source in sources for each in computed[source]]
+        accounts = self._sides.accounts_of(side, series + side.reported_in(sources))
+        return self._measured.gather(side, accounts)
 
-    def _leave_each_out(self) -> None:
-        latest, steps = self._comparison.latest, self.replay.steps
-        for index, step in enumerate(steps[:-1]):
-            touched = self._touched(step, self._recomputed[index])
-            is_last_word = all(self._last[name] == index for name in self._recomputed[index])
-            if self._is_local and is_last_word and touched is not None and not self._has_levels:
-                continue  # Without it, its figures are as they were before it.
-            state = self.replay.without(index, latest.state)
-            calculator, computed = Unfinished(state), dict(self._final)
-            for name in self._recomputed[index]:
-                computed[name] = calculator.attempt(name, self._years).series
-            other = self._rows(self._inventory(state, latest), computed, touched)
-            for key, year, _ in self._differences(other, self._rows(latest, self._final, touched)):
-                if named := self.of_figure(key, year):
-                    named.setdefault(step.origin, ZERO)
+    def _name_if_needed(self, index: int, effects: dict[Name, dict[str, ByOrigin]]) -> None:
+        """Name a step without an effect for the figures that would differ without it."""
+        origin = self._steps[index].origin
+        names = [
+            name
+            for name, steps in self._contested.items()
+            if index in steps[:-1] and any(origin not in each for each in effects[name].values())
+        ]
+        if not names:
+            return
+        state = self._replay.without(index, self._comparison.latest.state)
+        calculator, computed = Unfinished(state), dict(self._final)
+        for source in self._recomputed[index]:
+            computed[source] = calculator.attempt(source, self._comparison.years).series
+        sums = self._sums(state, computed, names)
+        for name in names:
+            for year, _ in self._between(sums.get(name, []), self._end(name)):
+                if year in effects[name]:
+                    effects[name][year].setdefault(origin, ZERO)
 
-    @cached_property
-    def _has_levels(self) -> bool:
-        return any(e.total for own in self._sides.accounts for e in own.rules.declared.values())
+    def _between(self, before: list[Term], after: list[Term]) -> Iterator[tuple[str, Decimal]]:
+        years = self._comparison.years
+        if corresponds(before, after):
+            rows = zip(before, after, strict=True)
+            revised = {year for a, b in rows for year in revised_years(a.cells, b.cells)}
+            years = tuple(year for year in years if year in revised)
+        old, new = (add(before, years), add(after, years)) if years else ({}, {})
+        for year in years:
+            one, other = _value(old, year), _value(new, year)
+            if not same(one, other):
+                yield year, amount(other) - amount(one)
 
-    def _inventory(self, state: State, like: Inventory) -> Inventory:
-        """The tree is kept where nothing that it is made from has changed."""
-        found = Inventory(like.name, state, self._years)
-        if state.sources is like.state.sources and state.categories is like.state.categories:
-            found.tree = like.tree
-        return found
-
-    def _touched(self, step: Step, recomputed: set[str]) -> set[str] | None:
-        """The sources whose series a step can change, or None if it can move any row."""
-        names = set(recomputed)
-        for edit in step.edits:
-            if isinstance(edit, SettingEdit) and edit.section == "categories":
-                names.add(edit.key)
-            elif isinstance(edit, SettingEdit | Renaming):
-                return None
-            elif isinstance(edit, CellEdit) and not edit.name:
-                names.add(edit.subject.name)
-        return names
-
-    def _rows(
-        self, side: Inventory, computed: Computed, touched: set[str] | None
-    ) -> dict[RowKey, list[Term]]:
-        """The rows of a state, or at least those that the touched sources are in."""
-        for index, own in enumerate(self._sides.inventories):
-            if side is own:
-                return self._of_end(index, touched)
-        if touched is not None and self._is_local:
-            series = [each for name in touched for each in computed.get(name, ())]
-            series += side.reported_in(touched)
-        else:
-            series = [
-                each for own_series in computed.values() for each in own_series
-            ] + side.reported
-        accounts = self._sides.accounts_of(side, series)
-        entries = self._comparison.shared(self._sides.select(side, accounts))
-        return self._comparison.plan.gather(entries, accounts)
-
-    def _of_end(self, index: int, touched: set[str] | None) -> dict[RowKey, list[Term]]:
-        rows = self._comparison.terms
-        if touched is None or not self._is_local:
-            return {key: terms[index] for key, terms in rows.items()}
-        state = self._sides.inventories[index].state
-        names = {self._sides.renames.common(state, name) for name in touched}
-        return {key: terms[index] for key, terms in rows.items() if key[0] in names}
-
-    def _differences(
-        self, old: Mapping[RowKey, list[Term]], new: Mapping[RowKey, list[Term]]
-    ) -> Iterator[tuple[RowKey, str, Decimal]]:
-        years = frozenset(self._years)
-        for key in {**old, **new}:
-            before, after = old.get(key, []), new.get(key, [])
-            moved = moved_years(before, after)
-            if own := sorted(years if moved is None else years & moved):
-                found = _effects(add(before, own), add(after, own), own)
-                yield from ((key, year, effect) for year, effect in found)
-
-    def _settle(self) -> None:
+    def _settle(self, name: Name, by_year: dict[str, ByOrigin]) -> None:
         """Sums in 34 digits can be off in the last. The largest effect takes that."""
-        for key, by_year in self.by_figure.items():
-            several = [year for year, effects in by_year.items() if len(effects) > 1]
-            ends = list(map(add, self._comparison.terms.get(key, [[], []]))) if several else []
-            for year, effects in by_year.items():
-                if len(effects) > 1:
-                    old, new = (amount(_value(cells, year)) for cells in ends)
-                    effects.update(settled(effects, tidy(new - old)))
-                else:
-                    ((origin, effect),) = effects.items()
-                    effects[origin] = tidy(effect)
+        old, new = (add(terms, by_year) for terms in self._measured.ends[name])
+        for year, effects in by_year.items():
+            difference = amount(_value(new, year)) - amount(_value(old, year))
+            effects.update(settled(effects, tidy(difference)))
+
+
+def _reached_by(step: Step, recomputed: set[str]) -> Sources:
+    """The sources whose figures a step can change, or whose place in the accounts."""
+    sources = set(recomputed)
+    for edit in step.edits:
+        if isinstance(edit, CellEdit) and not edit.name:
+            sources.add(source_of(edit.key))
+        elif isinstance(edit, Renaming) or (isinstance(edit, SettingEdit) and edit.moves_figures):
+            return None
+    return sources
 
 
 def _value(cells: Mapping[str, str | Value], year: str) -> Value | None:
     return value_of(cells[year]) if year in cells else None
-
-
-def _effects(old: ByYear, new: ByYear, years: Iterable[str]) -> Iterator[tuple[str, Decimal]]:
-    for year in years:
-        one, other = _value(old, year), _value(new, year)
-        if not same(one, other):
-            yield year, amount(other) - amount(one)

@@ -16,8 +16,7 @@ from methods.formulas.time_functions import span_of, years_read
 from methods.formulas.total_labels import rest_label, total_labels
 from methods.periods import Years, by_year
 from methods.units.conversions import Unit
-from methods.values import Computed, Keys
-from revisions.attribution.mixing import is_stock
+from methods.values import Computed
 
 Bound = Mapping[str, str]
 # For each subject: its labels that are read, and in which years.
@@ -72,10 +71,8 @@ def _years_by_formula(formulas: tuple[tuple[str, str], ...], years: Years) -> Ma
 
 
 class Lineage:
-    """With `deciding`, a number that is multiplied by zero or by a notation key is not followed."""
-
-    def __init__(self, side: Inventory, *, deciding: bool = False) -> None:
-        self.side, self._deciding = side, deciding
+    def __init__(self, side: Inventory) -> None:
+        self.side = side
         self._arrays: dict[tuple[Node, Years], Array | LabelMap] = {}
         self._indexes: dict[tuple[int, tuple[int, ...]], dict[Labels, list[Labels]]] = {}
 
@@ -253,19 +250,8 @@ class Lineage:
         node = strand.node
         summed = node.names if node.kind == "sum" else ()
         bound = {name: label for name, label in strand.bound.items() if name not in summed}
-        operands = [
-            self.strands(each, bound, strand.years, strand.horizon) for each in node.operands
-        ]
-        found = [each for own in operands for each in own]
-        if not (self._deciding and node.kind in ("*", "/")):
-            yield from found
-            return
-        row = strand.array.rows[strand.labels]
-        idle = {year for year in strand.years if isinstance(row[year], Keys) or not row[year]}
-        for each in found:
-            spared = {y for y in idle.intersection(each.years) if _is_spared(each.value(y), row[y])}
-            if years := tuple(y for y in each.years if y not in spared) if spared else each.years:
-                yield each._replace(years=years)
+        for operand in node.operands:
+            yield from self.strands(operand, bound, strand.years, strand.horizon)
 
     def reads(self, strands: Iterable[Strand]) -> Reads:
         """Every value of a source or a quantity that the strands rest on, their own included."""
@@ -281,17 +267,6 @@ class Lineage:
             waiting += self.behind(strand)
         return found
 
-    def inputs(self, strand: Strand) -> Iterator[Strand]:
-        """The strands of the sources and quantities that a subject's own formula names."""
-        for each in self.behind(strand):
-            is_named = each.node.subject and not is_stock(self.side, each.node.subject)
-            yield from [each] if is_named else self.inputs(each)
-
 
 def _is_lacking(value: Computed | str) -> bool:
     return not isinstance(value, str) and lacks(value)
-
-
-def _is_spared(operand: Computed | str, product: Computed | str) -> bool:
-    """Whether a product that is a key or zero would be so whatever this operand were."""
-    return isinstance(operand, Decimal) and (bool(operand) or isinstance(product, Keys))

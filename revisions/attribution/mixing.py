@@ -95,17 +95,9 @@ class Split:
     """The difference in each cell of a source, shared among equation, factors and activity."""
 
     def __init__(
-        self,
-        sides: tuple[Inventory, Inventory],
-        names: tuple[str, str],
-        years: Years,
-        is_narrowed: bool = False,
+        self, sides: tuple[Inventory, Inventory], names: tuple[str, str], years: Years
     ) -> None:
-        """Each side has one equation in all the `years`.
-
-        It `is_narrowed` if the sides have only the cells that the revisions reach.
-        """
-        self.is_narrowed = is_narrowed
+        """Each side has one equation in all the `years`."""
         self._sides, self._years = sides, years
         self._sources = [with_stocks(side, name) for side, name in zip(sides, names, strict=True)]
         self._named = [named_in(source, years) for source in self._sources]
@@ -214,12 +206,12 @@ class Split:
         moved = {player for index, player in enumerate(self._players) if mask >> index & 1}
 
         def side_for(subject: Subject) -> int:
-            if subject in self._named[0] and subject in self._named[1]:
+            if self.is_shared(subject):
                 return aspect_of(self._sides[1], subject) in moved
             return subject in self._named[1]
 
         def value(subject: Subject, years: Years) -> Array:
-            if subject in self._named[0] and subject in self._named[1]:
+            if self.is_shared(subject):
                 return self._pair(subject, years)[side_for(subject)]
             return self._sides[side_for(subject)].calculator.value(subject, years)
 
@@ -260,11 +252,20 @@ class Split:
                     aspects.add(aspect_of(self._sides[1], subject))
         return aspects == {"factor"}
 
-    def shares(self, rows: list[ArrayRow], year: str, previous: Decimal, latest: Decimal) -> Shares:
-        """The causes of one cell's difference, with both figures in the latest's unit."""
+    def is_shared(self, subject: Subject) -> bool:
+        """Whether both equations name an input."""
+        return subject in self._named[0] and subject in self._named[1]
+
+    def shares(
+        self, rows: list[ArrayRow], year: str, previous: Decimal, latest: Decimal
+    ) -> Shares | None:
+        """The causes of one cell's difference, with both figures in the latest's unit.
+
+        None where old and new cannot be mixed.
+        """
         cells = [row.get(year) for row in rows]
         if not cells or Fault in map(type, cells):
-            return {"method": latest - previous}
+            return None
         worth = list(map(amount, cells))
         is_moved = worth.count(worth[0]) < len(worth)
         shares = dict(zip(self._players, shapley(worth), strict=True)) if is_moved else {}

@@ -45,6 +45,7 @@ _AMOUNT = Context(prec=30)
 _BOOKKEEPING = (
     *(events.ChangeRecorded, events.CellsLocated, events.FileKept, events.SealSigned),
     *(events.SubmissionOpened, events.SubmissionSealed, events.CachesVouched),
+    events.PotentialsKept,
 )
 
 

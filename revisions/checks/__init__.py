@@ -93,7 +93,7 @@ def by_size(side: Inventory, found: list[Finding]) -> list[Finding]:
     """Errors first and acknowledged findings last, each by the emissions at stake."""
 
     def rank(each: Finding) -> tuple[object, ...]:
-        size = each.stake.rank(side.state.gwp) if each.stake else (0, ZERO)
+        size = each.stake.rank(side.gwp) if each.stake else (0, ZERO)
         return not _is_acknowledged(side, each), each.severity == "error", size
 
     return sorted(found, key=rank, reverse=True)

@@ -13,6 +13,7 @@ from methods.formulas.calculation import Calculator
 from methods.formulas.dependencies import downstream
 from methods.formulas.parsing import Subject
 from methods.units.conversions import mass_conversion
+from methods.units.potentials import GwpSet
 from methods.values import ONE, tidy
 from revisions.comparison.rows import weight_of
 from revisions.comparison.selection import View
@@ -38,7 +39,7 @@ class Stake(NamedTuple):
     unit: str
     size: Decimal
 
-    def rank(self, gwp: str) -> tuple[int, Decimal]:
+    def rank(self, gwp: GwpSet) -> tuple[int, Decimal]:
         """Greenhouse gases by their CO2 equivalent, and then others by their mass."""
         weight = weight_of((self.unit,), self.gas, gwp)
         scale = weight or mass_conversion(self.gas, self.unit, "t") or ONE

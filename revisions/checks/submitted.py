@@ -7,7 +7,6 @@ from decimal import Decimal
 from ledger.inventory import Inventory
 from methods import implied, statements
 from methods.accounts.entries import Entry
-from methods.accounts.remainders import is_slight
 from methods.categories import identity
 from methods.periods import spans
 from methods.rounding import beyond_rounding, is_noise
@@ -15,6 +14,7 @@ from methods.series import Series
 from methods.statements import Statement
 from methods.units.conversions import gas_conversion
 from methods.units.gases import ALL_GASES
+from methods.units.potentials import GwpSet
 from methods.values import HUNDRED, ONE, Keys, amount, value_of
 from revisions.checks.finding import Finding, Scene, Stake, cell_name
 from revisions.comparison.comparison import compared
@@ -33,7 +33,7 @@ def _by_statement(side: Inventory) -> dict[object, Series]:
 
 
 def _differing(
-    said: Statement, year: str, series: Series, sets: tuple[str, ...]
+    said: Statement, year: str, series: Series, sets: tuple[GwpSet, ...]
 ) -> tuple[Decimal, Decimal] | None:
     """The figure as stated and as held, unless they agree under one of the GWP sets."""
     stated, found = amount(value_of(said.cells[year])), []
@@ -72,7 +72,7 @@ def summaries(scene: Scene) -> Iterator[Finding]:
         series = held.get((identity(said.source), said.gas, said.series_labels))
         for year in said.cells.keys() & side.years if series else ():
             assert series
-            if figures := _differing(said, year, series, (side.state.gwp,)):
+            if figures := _differing(said, year, series, (side.gwp,)):
                 found[series.source, _name(series), year].append((said, figures))
     for (source, name, year), own in found.items():
         said, figures = own[0]
@@ -90,8 +90,8 @@ def _against_gases(scene: Scene, entry: Entry) -> Iterator[Finding]:
     The check of totals finds one that has less.
     """
     for year in entry.numbered.intersection(scene.side.years):
-        whole, rest = amount(entry.series.value(year)), entry.remainder[year]
-        if isinstance(rest, Decimal) and rest > 0 and not is_slight(entry, year):
+        whole, rest = amount(entry.series.value(year)), entry.rest[year]
+        if isinstance(rest, Decimal) and rest > 0 and year not in entry.explained:
             figures = whole, whole - rest
             words = {"name": entry.gas, **_both(figures, entry.unit)}
             stake = Stake(entry.gas, entry.unit, rest)
@@ -103,7 +103,7 @@ def previous_submission(scene: Scene) -> Iterator[Finding]:
     if scene.base is None:
         return
     base, held = scene.base, _by_statement(scene.base)
-    sets = (scene.side.state.gwp, base.state.gwp)
+    sets = (scene.side.gwp, base.gwp)
     found: dict[str, list[tuple[Statement, tuple[Decimal, Decimal]]]] = defaultdict(list)
     counts: dict[str, int] = defaultdict(int)
     for said in _admitted(scene, statements.PREVIOUS):
@@ -191,7 +191,7 @@ def no_longer_estimated(scene: Scene) -> Iterator[Finding]:
                     lost[term.entry, ",".join(given) or "—"].append(year)
     gone = {(entry, year) for (entry, _), years in lost.items() for year in years}
     for (entry, keys), years in lost.items():
-        above = [each for each in entry.holders if each.gas == entry.gas]
+        above = [e for e in comparison.sides.accounts[0].wider(entry) if e.gas == entry.gas]
         if own := sorted(y for y in years if not any((each, y) in gone for each in above)):
             size = amount(entry.series.value(own[-1]))
             said = scene.side.statements.about(entry.source, *statements.REASONS)

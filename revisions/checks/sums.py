@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
 
-from methods.accounts import once
-from methods.accounts.entries import Entry, Term, numbers
+from methods.accounts import Accounts
+from methods.accounts.disagreements import of_national_totals, of_second_breakdowns
+from methods.accounts.entries import Entry
 from methods.accounts.gaps import withheld
-from methods.accounts.remainders import converted, is_slight, outermost_parts
-from methods.categories import ALL_BUT_LAND
+from methods.accounts.leaves import outermost_parts
+from methods.accounts.sums import converted, numbers
 from methods.definitions import key_of
 from methods.formulas.label_units import unit_of
 from methods.formulas.total_labels import total_labels, totals_and_parts
@@ -23,14 +24,20 @@ Severity = Literal["error", "warning"]
 
 def totals(scene: Scene) -> Iterator[Finding]:
     accounts = scene.sides.accounts[0]
-    has_unplaced = accounts.overlaps or accounts.derived
+    disagreeing = {each.entry for each in of_national_totals(accounts)}
+    second = dict(of_second_breakdowns(accounts))
     for entry in scene.sides.selected[0]:
-        if entry.parts and not (has_unplaced and entry.place[0] == ALL_BUT_LAND):
+        if entry.parts and (entry in disagreeing or not entry.restates):
             yield from _against_parts(scene, entry)
-        if entry.under:
-            yield from _against_covered(scene, entry, accounts.rules.gwp)
+        for year, added in second.get(entry, {}).items():
+            if year in scene.side.years:
+                yield _of_entry(
+                    entry, year, "breakdown", "error" if entry.totalled else "warning", added
+                )
+        if accounts.hidden_in(entry):
+            yield from _against_hidden(scene, accounts, entry)
     yield from _input_totals(scene)
-    doubts = {entry.source: entry.category.doubt for entry in scene.sides.selected[0]}
+    doubts = {entry.source: entry.place.category.doubt for entry in scene.sides.selected[0]}
     doubts |= {
         scene.owner(subject): each.doubt for subject, each in scene.quantities() if each.doubt
     }
@@ -45,10 +52,14 @@ def _against_parts(scene: Scene, entry: Entry) -> Iterator[Finding]:
     A figure of all gases may well have gases that are not given beside it.
     """
     for year in scene.side.years:
-        rest = entry.remainder.get(year)
-        if year not in entry.numbered or rest is entry.series.cells[year] or is_slight(entry, year):
+        rest = entry.rest.get(year)
+        if (
+            not entry.has_number(year)
+            or rest is entry.series.cells[year]
+            or year in entry.explained
+        ):
             continue
-        parts = [part.entry for part in outermost_parts(entry, year)]
+        parts = [part.entry for part in outermost_parts(entry.parts, year)]
         assert isinstance(rest, Decimal)
         if rest > 0 and any(
             family(part.gas) != family(entry.gas) or year in withheld(part.series) for part in parts
@@ -60,11 +71,14 @@ def _against_parts(scene: Scene, entry: Entry) -> Iterator[Finding]:
         yield _of_entry(entry, year, template, "error" if is_whole else "warning", given - rest)
 
 
-def _against_covered(scene: Scene, entry: Entry, gwp: str) -> Iterator[Finding]:
+def _against_hidden(scene: Scene, accounts: Accounts, entry: Entry) -> Iterator[Finding]:
     """What a figure stands for cannot be more than the figure."""
-    under = once([Term(each, each.share / entry.share, each.series.cells) for each in entry.under])
-    for year, inside in numbers(converted(under, entry.unit, gwp)).items():
-        if year in scene.side.years and year in entry.numbered:
+    hidden = accounts.figures_of([term.entry for term in accounts.hidden_in(entry)])
+    terms = converted(
+        (term.times(1 / entry.share) for term in hidden), entry.unit, accounts.rules.gwp
+    )
+    for year, inside in numbers(terms).items():
+        if year in scene.side.years and entry.has_number(year):
             given = amount(value_of(entry.series.cells[year]))
             if inside - given > half_unit(given) and not is_noise(inside - given, given):
                 yield _of_entry(entry, year, "exceeded", "warning", inside)

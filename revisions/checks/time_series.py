@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from methods.accounts.entries import add, separates
+from methods.accounts.entries import separates
+from methods.accounts.sums import add
 from methods.definitions import Pairs
 from methods.formulas.arrays import Demand, summed
 from methods.formulas.dependencies import definition, reads_other_years
@@ -15,8 +16,8 @@ from methods.values import HUNDRED, NOT_ESTIMATED, Computed, Value, value_of
 from revisions.attribution.changed_inputs import changed_values
 from revisions.attribution.mixing import aspect_of, equations, holds_labels, named_in
 from revisions.checks.finding import Finding, Later, Scene, Stake, cell_name
+from revisions.comparison.forms import Unmatched
 from revisions.comparison.impact import Impact
-from revisions.comparison.matching import Unmatched
 from revisions.comparison.renames import common_names
 from revisions.comparison.rows import RowPlan
 from revisions.wording.figures import brief, shown

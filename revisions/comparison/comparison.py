@@ -1,22 +1,23 @@
 """Two submissions side by side, row by row and year by year."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from ledger.inventory import Inventory
-from ledger.sealing.caches import Narrowed
-from methods.accounts.entries import ByYear, Entry, Term, add, moved_years, numbered
+from methods.accounts import opened
+from methods.accounts.entries import ByYear, Entry, Term
+from methods.accounts.sums import Revised, add_revised
 from methods.implied import UNMOVED
-from methods.values import WITHHELD, ZERO, Value, amount, same, tidy, value_of
-from revisions.comparison.alignment import Basis, Pair, paired
+from methods.values import ONE, WITHHELD, ZERO, Value, amount, revised_years, same, tidy, value_of
+from revisions.comparison.alignment import Alignment, Pair
 from revisions.comparison.reallocations import Reallocation, kept_out, reallocations, recategorised
-from revisions.comparison.rows import Lent, RowKey, RowPlan, Rows, in_order
+from revisions.comparison.rows import RowKey, RowPlan, Rows, in_order
 from revisions.comparison.selection import View
-from revisions.comparison.sides import Sides, identity_of
+from revisions.comparison.sides import LONG, Sides
 
 
 class Move(NamedTuple):
@@ -30,12 +31,26 @@ class Move(NamedTuple):
 
 
 class Row(NamedTuple):
-    """With `pairs`, its terms are leaves that are paired already."""
+    """`terms` has those of each side, in the row's unit. A row of leaves also has its `pairs`."""
 
     key: RowKey
     terms: list[list[Term]]
     moves: list[Move]
     pairs: list[Pair] | None = None
+
+
+def corresponds(old: Sequence[Term], new: Sequence[Term]) -> bool:
+    """Whether two sums differ only in their cells."""
+    if len(old) != len(new):
+        return False
+    for one, other in zip(old, new, strict=True):
+        if one.factor != other.factor or one.entry.series.pools or other.entry.series.pools:
+            return False
+    return True
+
+
+def _value(cells: ByYear, year: str) -> Value | None:
+    return value_of(cells[year]) if year in cells else None
 
 
 class Comparison:
@@ -46,80 +61,45 @@ class Comparison:
         self.sides = Sides([previous, latest], view)
         if self.sides.unmatched.is_across:
             self.tolerance = max(tolerance, UNMOVED)
-        self._sums: dict[Hashable, tuple[object, tuple[ByYear, ByYear, list[str]]]] = {}
+        self._revised: dict[tuple[int, int], tuple[Revised, ByYear, ByYear]]
+        self._revised = latest.remembered((dict, previous), dict)
         self.own_years = [frozenset(view.within(side.years)) for side in (previous, latest)]
         self._common = self.own_years[0] & self.own_years[1]
         self.years = tuple(sorted(self._common))
         self.plan = RowPlan(self.sides)
         self.columns = self.plan.columns
-        if self.plan.by_source and not view.detail:
-            self.plan.lent = self._lent()
-
-    def shared(self, entries: list[Entry]) -> list[Entry]:
-        """Without the parties that only one side has."""
-        if not any(self.sides.lone_parties):
-            return entries
-        lone = {e.context: self.sides.is_lone(e) for e in {e.context: e for e in entries}.values()}
-        return [entry for entry in entries if not lone[entry.context]]
 
     @cached_property
-    def pairs(self) -> list[Pair]:
-        """The leaves of all that bears on the selection. Plain accounts have no levels to align."""
-        if isinstance(self.latest, Narrowed):
-            return []
-        old, new = (accounts.leaves for accounts in self.sides.accounts)
-        return self.paired(old, new, in_one_unit=False)
-
-    def paired(self, old: list[Term], new: list[Term], *, in_one_unit: bool = True) -> list[Pair]:
-        return paired(old, new, self._basis, in_one_unit)
-
-    @cached_property
-    def _basis(self) -> Basis:
-        return Basis(self._common, self.sides.rules.gwp, recategorised(self.sides))
-
-    @cached_property
-    def divided_blends(self) -> set[str]:
-        """Those of which a component lies in, or holds, that gas outside the blend."""
-        found = set()
-        for entry in (e for own in self.sides.accounts for e in own.entries if e.share != 1):
-            linked = (*entry.holders, *entry.covers, *entry.under, *(p.entry for p in entry.parts))
-            if any(e.gas == entry.gas and e.key.blend != entry.key.blend for e in linked):
-                found.add(entry.key.blend)
-        return found
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Whether both sides have the same leaves and no levels, so that nothing needs aligning."""
-        old, new = self.sides.accounts
-        return isinstance(self.latest, Narrowed) or (
-            old.is_flat
-            and new.is_flat
-            and [each.key for each in old.entries] == [each.key for each in new.entries]
+    def alignment(self) -> Alignment:
+        accounts, unmatched = self.sides.accounts, self.sides.unmatched
+        keys = set()
+        if unmatched:
+            keys = {e.key for each in accounts for e in each.entries if e.series in unmatched}
+        years = frozenset(self.previous.years).intersection(self.latest.years)
+        return self.latest.remembered(
+            (Alignment, *accounts),
+            lambda: Alignment(accounts, years, recategorised(self.sides), keys),
         )
 
-    @property
-    def raised(self) -> list[Pair]:
-        """The pairs in which one side's parts were added up to meet the other."""
-        return [] if self.is_plain else [each for each in self.pairs if each.finer]
+    def revised_part(self, old: str, new: str) -> tuple[Inventory, Inventory]:
+        """Both sides, with what it takes to work out the revised cells of a source by its ids."""
+        if old != new:
+            return self.previous, self.latest
+        return self.latest.revised_part(self.previous, new)
 
-    def _lent(self) -> Lent:
-        """Where one side has only a parent and the other only its parts, they make up its row."""
-        lent: Lent = {}
-        selected = {entry for own in self.sides.selected for entry in own} if self.raised else ()
-        for pair in self.raised:
-            for side, term in pair.finer:
-                wider, years = pair.terms[1 - side][0].entry, set(term.cells)
-                for holder in (each for each in term.entry.holders if each.key == wider.key):
-                    years -= holder.numbered
-                key = self.plan.key_of(wider)
-                if years and wider in selected and key != self.plan.key_of(term.entry):
-                    own = lent.setdefault(term.entry.key, {})
-                    own[key] = own.get(key, self._common) - years
-        return lent
+    def pairs_of(self, row: Row) -> list[Pair]:
+        """The leaves that a row's figures consist of."""
+        if row.pairs is not None:
+            return row.pairs
+        old, new = ([_in_own_unit(term) for term in opened(terms)] for terms in row.terms)
+        pairs = self.alignment.pairs(old, new)
+        return pairs if self.alignment.is_direct else _within_figures(pairs, row)
 
     @cached_property
     def terms(self) -> Rows:
-        return self.plan.rows([self.shared(own) for own in self.sides.selected])
+        if self.plan.by_source and not self.view.detail:
+            self.plan.make_up(self.alignment.only_in_parts)
+        return self.plan.rows([self.sides.shared(own) for own in self.sides.selected])
 
     @cached_property
     def reallocated(self) -> list[Reallocation]:
@@ -129,33 +109,6 @@ class Comparison:
     def kept_out(self) -> list[list[Term]]:
         """For each side: the figures that only the other counts, though both have them."""
         return [kept_out(self.sides, index) for index in (0, 1)]
-
-    @cached_property
-    def _idle(self) -> Mapping[tuple[int, str], frozenset[str]]:
-        idle: dict[tuple[int, str], frozenset[str]] = defaultdict(frozenset)
-        for accounts in self.sides.accounts:
-            idle.update(
-                (_known_by(each), each.covered) for each in accounts.entries if each.covered
-            )
-        for pair in self.pairs if idle else ():
-            for term in (each for own in pair.terms for each in own if each.entry.covered):
-                idle[_known_by(term.entry)] -= frozenset(term.cells)
-        for pair in self.raised:
-            for _, term in pair.finer:
-                if not self.view.detail or term.entry.holders:
-                    idle[_known_by(term.entry)] |= frozenset(term.cells)
-        return dict(idle)
-
-    def idle_years(self, row: Row) -> set[str]:
-        """The years in which a row moves no total, because other figures stand for all of it."""
-        if not self._idle:
-            return set()
-        idle, counting = set[str](), set[str]()
-        for term in (each for own in row.terms for each in own):
-            own = self._idle.get(_known_by(term.entry), frozenset())
-            idle |= own
-            counting |= numbered(term.cells) - own
-        return idle - counting
 
     def rows(self, *, everything: bool = False) -> Iterator[Row]:
         """The rows that moved; with `everything`, also unchanged cells and what one side lacks."""
@@ -171,42 +124,67 @@ class Comparison:
                     found[key] = [move._replace(difference=None) for move in self.every_year(own)]
         return (Row(key, terms[key], found[key]) for key in in_order(found))
 
-    def sums(self, terms: list[list[Term]]) -> tuple[ByYear, ByYear, list[str]]:
-        """Both sides of a row, and the common years in which they are not the very same."""
+    def revised(self, old: ByYear, new: ByYear) -> Revised:
+        """The cells in which a row differs between the sides. Sums and causes start from these."""
+        if old is new:
+            return {}
+        if (known := self._revised.get(key := (id(old), id(new)))) is None:
+            cells = {}
+            for year in revised_years(old, new):
+                was, now = old.get(year), new.get(year)
+                cells[year] = (
+                    None if was is None else value_of(was),
+                    None if now is None else value_of(now),
+                )
+            known = self._revised[key] = cells, old, new  # Those two keep their ids in use.
+        return known[0]
+
+    def sums(self, terms: list[list[Term]]) -> Revised:
+        """Both sides of a row, in the common years in which they are not the very same."""
         before, after = terms
-        key = (identity_of(before), identity_of(after)) if len(after) > 1 else None
-        if key in self._sums:
-            return self._sums[key][1]
-        moved = moved_years(before, after)
-        if moved is None or moved >= self._common:
-            old, new = self.sides.add(before), self.sides.add(after)
+        if len(after) >= LONG or not corresponds(before, after):
+            old, new = self._whole_sums(terms)
+            years = self._common.intersection({*old, *new})
         else:
-            old, new = (add(before, moved), add(after, moved)) if moved else ({}, {})
-        years = [
-            year
-            for year in sorted(self._common.intersection({*old, *new} if moved is None else moved))
-            if old.get(year) != new.get(year) or new.get(year) is WITHHELD
-        ]
-        if key:
-            self._sums[key] = terms, (old, new, years)
-        return old, new, years
+            revised = [self.revised(a.cells, b.cells) for a, b in zip(before, after, strict=True)]
+            years = self._common.intersection(chain(*revised))
+            if len(after) == 1 and after[0].factor == ONE:
+                return {year: revised[0][year] for year in sorted(years)}
+            old, new = add_revised(before, after, revised, years) if years else ({}, {})
+        found = {}
+        for year in sorted(years):
+            previous, latest = _value(old, year), _value(new, year)
+            if previous != latest or latest is WITHHELD:
+                found[year] = previous, latest
+        return found
 
     def moves(self, terms: list[list[Term]]) -> list[Move]:
-        old, new, years = self.sums(terms)
-        found = [self._move(year, old.get(year), new.get(year)) for year in years]
+        found = [self._move(year, *values) for year, values in self.sums(terms).items()]
         moves = [move for move in found if move.status != "unchanged"]
         return moves if all(terms) else self._as_reallocated(moves, terms[0] or terms[1])
 
     def every_year(self, terms: list[list[Term]]) -> list[Move]:
-        before, after = (
-            {year: cells[year] for year in years.intersection(cells)}
-            for cells, years in zip(map(self.sides.add, terms), self.own_years, strict=True)
-        )
+        before, after = self._whole_sums(terms)
         moves = []
         for year in sorted({*before, *after}):
-            move = self._move(year, before.get(year), after.get(year))
-            moves.append(move if year in self._common else move._replace(difference=None))
+            previous = _value(before, year) if year in self.own_years[0] else None
+            latest = _value(after, year) if year in self.own_years[1] else None
+            if previous is not None or latest is not None:
+                move = self._move(year, previous, latest)
+                moves.append(move if year in self._common else move._replace(difference=None))
         return moves if all(terms) else self._as_reallocated(moves, terms[0] or terms[1])
+
+    def _whole_sums(self, terms: list[list[Term]]) -> tuple[ByYear, ByYear]:
+        before, after = terms
+        if not (self.sides.is_added(before) or self.sides.is_added(after)) and corresponds(
+            before, after
+        ):
+            revised = [self.revised(a.cells, b.cells) for a, b in zip(before, after, strict=True)]
+            old, new = add_revised(before, after, revised, None)
+            self.sides.keep(before, old)
+            self.sides.keep(after, new)
+            return old, new
+        return self.sides.add(before), self.sides.add(after)
 
     def _as_reallocated(self, moves: list[Move], terms: list[Term]) -> list[Move]:
         moved = {each.source for each in self.reallocated}
@@ -218,9 +196,7 @@ class Comparison:
             return moves
         return [m._replace(status="reallocated") if m.year in self._common else m for m in moves]
 
-    def _move(self, year: str, old: str | Value | None, new: str | Value | None) -> Move:
-        previous = None if old is None else value_of(old)
-        latest = None if new is None else value_of(new)
+    def _move(self, year: str, previous: Value | None, latest: Value | None) -> Move:
         if isinstance(previous, Decimal) and isinstance(latest, Decimal):
             status = "unchanged" if same(previous, latest, self.tolerance) else "changed"
             return Move(year, previous, latest, tidy(latest - previous), status)
@@ -235,9 +211,33 @@ class Comparison:
         return Move(year, previous, latest, difference, status)
 
 
-def _known_by(entry: Entry) -> tuple[int, str]:
-    """The same in the accounts of a submission and in those of a selection from it."""
-    return id(entry.series), entry.gas
+def _within_figures(pairs: list[Pair], row: Row) -> list[Pair]:
+    """A part whose partners lie outside the row is compared within the row's own figure."""
+    for side, figures in enumerate(row.terms):
+        holders = {part.entry: e.entry for e in figures if e.has_parts for part in e.entry.parts}
+        homes: dict[tuple[Entry, str], Pair] = {}
+        for pair in pairs:
+            for term in pair.terms[side]:
+                if term.entry.parts:
+                    homes |= {(term.entry, year): pair for year in term.cells}
+        for pair in pairs:
+            partnered = {year for term in pair.terms[1 - side] for year in term.cells}
+            for index, term in enumerate(pair.terms[side]):
+                if term.entry.key == pair.head.key or term.entry not in holders:
+                    continue
+                for year in term.cells.keys() - partnered:
+                    home = homes.get((holders[term.entry], year), pair)
+                    if home is not pair:
+                        home.terms[side].append(term.within({year}))
+                        pair.terms[side][index] = pair.terms[side][index].without({year})
+    return pairs
+
+
+def _in_own_unit(term: Term) -> Term:
+    entry = term.entry
+    if term.factor is entry.share:
+        return term
+    return Term(entry, entry.share if term.factor > 0 else -entry.share, term.cells)
 
 
 def compared(previous: Inventory, latest: Inventory, view: View) -> Comparison:

@@ -21,7 +21,7 @@ def total_rows(comparison: Comparison, rows: Rows, *, everything: bool = False) 
                 m for m in comparison.moves(terms) if not beyond_15_digits(m.previous, m.latest)
             ]
         if moves:
-            yield Row(key, terms, moves, comparison.paired(*terms))
+            yield Row(key, terms, moves)
 
 
 def headlines(comparison: Comparison, totals: Totals) -> list[Row]:
@@ -30,7 +30,7 @@ def headlines(comparison: Comparison, totals: Totals) -> list[Row]:
     A total is no headline if one side has only parts of a parent that the other estimates.
     """
     found = list(total_rows(comparison, totals.rows(sectors=False)))
-    rows = [row for row in found if not any(pair.is_opened for pair in row.pairs or ())]
+    rows = [row for row in found if not _has_opened_parent(comparison, row)]
     if comparison.sides.rules.doubtful:  # A side that lacks such a dimension has lost nothing.
         rows = [row for row in rows if all(row.terms)]
     gwp, is_one_gas = comparison.sides.rules.gwp, len({row.key[-2:] for row in rows}) < 2
@@ -48,6 +48,13 @@ def headlines(comparison: Comparison, totals: Totals) -> list[Row]:
         # The scopes of one party and gas stay together.
         sizes[_party_and_gas(row)] = max(own, sizes.get(_party_and_gas(row), own))
     return sorted(rows, key=lambda row: sizes[_party_and_gas(row)], reverse=True)
+
+
+def _has_opened_parent(comparison: Comparison, row: Row) -> bool:
+    alignment = comparison.alignment
+    if alignment.is_direct:
+        return False
+    return any(alignment.is_opened(term.entry) for terms in row.terms for term in terms)
 
 
 def _party_and_gas(row: Row) -> tuple[str, ...]:

@@ -4,20 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ledger.sealing.caches import Narrowed
-from methods.accounts.entries import Term, numbered
-from methods.accounts.remainders import is_slight
 from methods.categories import natural
 from methods.periods import Years, spans
 from methods.units.gases import ALL_GASES
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.impact import Impact
-from revisions.comparison.ranking import is_rest, leaf_rows
+from revisions.comparison.leaf_rows import LeafRows, is_rest
 from revisions.comparison.reallocations import Reallocation
 from revisions.comparison.remarks import Remarks
 from revisions.comparison.rows import Rows
 from revisions.comparison.sides import Sides
-from revisions.comparison.totals import NATIONAL, REST, Totals, is_weighed, whole_of
+from revisions.comparison.totals import GROUPS, NATIONAL, REST, WITH_INDIRECT, Totals, whole_of
 from revisions.wording.figures import brief
 from revisions.wording.words import joined, say
 
@@ -84,7 +81,7 @@ def party_notes(comparison: Comparison) -> list[str]:
 
 def reallocation_text(comparison: Comparison, moved: Reallocation, template: str) -> str:
     lang, remarks = comparison.view.lang, Remarks(comparison.sides, 0, comparison.years)
-    terms = [Term(entry, entry.share, entry.series.cells) for entry in moved.entries]
+    terms = [entry.whole for entry in moved.entries]
     sizes = joined(remarks.amounts(terms, remarks.gas), lang, strong=True) or "—"
     is_counted = all(t.entry.source != moved.source for own in comparison.kept_out for t in own)
     return say(
@@ -111,12 +108,6 @@ def reallocation_notes(comparison: Comparison) -> list[str]:
 def notes_on(comparison: Comparison, impact: Impact | None) -> list[str]:
     """All that a table of the comparison must say. With `impact`, it shows shares of the total."""
     sides, notes = comparison.sides, comparison_notes(comparison)
-    if isinstance(comparison.latest, Narrowed):
-        # These are plain accounts, of which only some cells are here.
-        latest = Remarks(sides, 1, comparison.years)
-        if impact and impact.accounts:
-            notes += latest.on_totals(impact.accounts)
-        return notes + latest.on_equations()
     for index, accounts in enumerate(sides.accounts):
         remarks = Remarks(sides, index, comparison.years)
         if index and impact:
@@ -132,18 +123,26 @@ def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows, gas: st
     lang, notes = sides.view.lang, []
     notes += [say("note.unsummed", lang, dimension=name) for name in sides.rules.doubtful]
     if totals.land:
-        notes.append(say("note.land", lang, sectors=joined(list(totals.land), lang)))
+        notes.append(
+            say(
+                "note.land_codes" if "." in totals.land[0] else "note.land",
+                lang,
+                sectors=joined(list(totals.land), lang),
+            )
+        )
     gases = {key[-2] for key in rows}
     if (
         gas == ALL_GASES
         and not any(key[-2] == gas and key[-3] in NATIONAL for key in rows)
-        and any(is_weighed(e) for own in sides.selected for e in own)
+        and any(e.is_weighed for own in sides.selected for e in own)
     ):
         notes.append(say("note.no_gwp", lang))
     if any(each.endswith(REST.format("")) for each in gases):
         notes.append(say("note.rest", lang))
+    if any(key[-3].endswith(WITH_INDIRECT) for key in rows):
+        notes.append(say("note.indirect", lang))
     about = sides
-    if gas != ALL_GASES:
+    if gas not in (ALL_GASES, *GROUPS):
         where = {**sides.view.where, "gas": gas}
         about = Sides(sides.inventories, replace(sides.view, where=where, is_lenient=True))
     for index, accounts in enumerate(about.accounts):
@@ -154,14 +153,14 @@ def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows, gas: st
 
 
 def _finer_notes(comparison: Comparison) -> Iterator[str]:
-    lang, selected = comparison.view.lang, None
-    found: dict[int, dict[str, None]] = defaultdict(dict)
-    for pair in comparison.raised:
-        selected = selected or {entry for own in comparison.sides.selected for entry in own}
-        for side, term in pair.finer:
-            wider = pair.terms[1 - side][0].entry
-            if (term.entry in selected or wider in selected) and numbered(term.cells):
-                found[side][wider.source] = None
+    if comparison.alignment.is_direct:
+        return
+    lang, found = comparison.view.lang, defaultdict[int, dict[str, None]](dict)
+    selected = {entry.key for own in comparison.sides.selected for entry in own}
+    for side, term, head in comparison.alignment.finer():
+        is_asked = term.entry.key in selected or head.key in selected
+        if is_asked and term.numbered and term.series not in comparison.sides.unmatched:
+            found[side][head.source] = None
     for side, parents in found.items():
         name = comparison.sides.inventories[side].name
         yield say("note.finer", lang, name=name, parents=joined(sorted(parents, key=natural), lang))
@@ -169,20 +168,19 @@ def _finer_notes(comparison: Comparison) -> Iterator[str]:
 
 def rest_notes(comparison: Comparison) -> list[str]:
     """Rows by source have no row for what a parent has beyond its parts."""
-    if not comparison.plan.by_source or comparison.is_plain:
+    has_parents = any(each.has_overlaps for each in comparison.sides.accounts)
+    if not (comparison.plan.by_source and has_parents):
         return []
-    lang, items = comparison.view.lang, []
-    for row in leaf_rows(comparison, lambda pair: bool(pair.head.parts) and is_rest(pair)):
+    lang, leaves, items = comparison.view.lang, LeafRows(comparison), []
+    for row in leaves.rows(pair for pair in leaves.pairs if pair.head.parts and is_rest(pair)):
         entries = [term.entry for terms in row.terms for term in terms]
         for move in reversed(row.moves):
-            if move.difference and not all(is_slight(entry, move.year) for entry in entries):
+            if move.difference and not all(move.year in entry.explained for entry in entries):
                 source = REST.format(whole_of(row.key[0]))
-                what, size = (
-                    " ".join(filter(None, (source, *row.key[1:-1]))),
-                    brief(move.difference, row.key[-1], "+"),
-                )
+                what = " ".join(filter(None, (source, *row.key[1:-1])))
+                size = brief(move.difference, row.key[-1], "+")
                 items.append(say("remark.amount", lang, what=what, size=size, year=move.year))
                 break
-    return (
-        [say("remark.rests", lang, items=joined(items, lang, _MOST, strong=True))] if items else []
-    )
+    if not items:
+        return []
+    return [say("remark.rests", lang, items=joined(items, lang, _MOST, strong=True))]

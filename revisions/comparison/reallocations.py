@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from methods.accounts.entries import Entry, Term
+from methods.accounts.entries import Entry, Exclusion, Term
 from methods.categories import identity
 from revisions.comparison.sides import Sides
 
@@ -18,15 +18,16 @@ class Reallocation(NamedTuple):
 
 def kept_out(sides: Sides, index: int) -> list[Term]:
     """Figures that count in the other side's totals, where this side has them and counts none."""
-    aside = [e for e in sides.selected[index] if e.standing == "memo" or e.covered]
+    aside = [entry for entry in sides.selected[index] if entry.is_memo or entry.excluded]
     others = {entry.key: entry for entry in sides.accounts[1 - index].entries} if aside else {}
     found = []
     for entry in aside:
         other = others.get(entry.key)
-        if other and other.standing == "part" and not entry.memo_by:
-            years = entry.numbered if entry.standing == "memo" else entry.covered
-            own = Term(other, other.share, other.series.cells).within(years - other.covered)
-            found += [own] * bool(own.numbered)
+        if other and other.standing == "part" and not entry.place.memo_by:
+            years = entry.numbered if entry.is_memo else entry.excluded_as(Exclusion.INCLUDED)
+            own = other.whole.within(years - other.excluded_as(Exclusion.INCLUDED))
+            if own.numbered:
+                found.append(own)
     return found
 
 
@@ -43,16 +44,21 @@ def reallocations(sides: Sides) -> list[Reallocation]:
     old, new = sides.inventories
     if old.categories == new.categories:
         return []
-    before = {entry.source: entry for entry in sides.accounts[0].entries if not entry.by_category}
-    after = {entry.source: entry for entry in sides.accounts[1].entries if not entry.by_category}
+    before = {
+        entry.source: entry for entry in sides.accounts[0].entries if not entry.place.by_category
+    }
+    after = {
+        entry.source: entry for entry in sides.accounts[1].entries if not entry.place.by_category
+    }
     selected = {entry.key for own in sides.selected for entry in own}
     moved = {}
     for source in (each for each in after if each in before):
         was, now = (
-            sides.renames.common(side.state, entry.category.parent) or entry.category.code
+            sides.renames.common(side.state, entry.place.category.parent)
+            or entry.place.category.code
             for side, entry in ((old, before[source]), (new, after[source]))
         )
-        codes = before[source].category.code, after[source].category.code
+        codes = before[source].place.category.code, after[source].place.category.code
         if identity(was) == identity(now):
             was, now = codes
         # A category that is only declared for the first time moves nothing from anywhere.

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
 
-from methods.accounts import Accounts, once
-from methods.accounts.entries import PARTY, Entry, Term, numbers
+from methods.accounts import Accounts
+from methods.accounts.crossings import standing_years
+from methods.accounts.disagreements import Disagreement, of_national_totals, of_second_breakdowns
+from methods.accounts.entries import PARTY, Entry, Exclusion, Term
 from methods.accounts.gaps import gaps, withheld
-from methods.accounts.remainders import is_slight
-from methods.categories import ALL_BUT_LAND, EVERYTHING, natural
+from methods.accounts.sums import numbers
+from methods.categories import natural
 from methods.formulas.dependencies import upstream
 from methods.formulas.parsing import Subject
 from methods.formulas.stated_gases import wrong_gases
@@ -16,9 +17,9 @@ from methods.periods import Years, spans
 from methods.units.conversions import is_equivalent
 from methods.units.gases import family, is_air_pollutant
 from methods.units.potentials import potential
-from methods.values import NOT_ESTIMATED, amount, value_of
+from methods.values import NOT_ESTIMATED, amount
 from revisions.comparison.sides import Sides
-from revisions.comparison.totals import is_weighed, unweighable
+from revisions.comparison.totals import unweighable
 from revisions.wording.figures import brief, places_apart, with_unit
 from revisions.wording.words import joined, say
 
@@ -42,7 +43,7 @@ class Remarks:
         computed = [entry for entry in self._selected if entry.series.computed]
         incomplete = [
             self._gap(each.entry, each.labels, each.years)
-            for each in gaps(computed, self._years)
+            for each in gaps(self._accounts, computed, self._years)
             if (each.labels and not self._sides.view.detail) or each.labels != each.entry.split
         ]
         notes = [*self._under(), *self._incomplete(incomplete), *self.on_equations()]
@@ -59,10 +60,12 @@ class Remarks:
 
     def _memo_labels(self, entries: list[Entry]) -> list[str]:
         def name(entry: Entry) -> str:
-            labels = self._naming.listed(each for each in entry.labels if each[0] in entry.memo_by)
+            labels = self._naming.listed(
+                each for each in entry.labels if each[0] in entry.place.memo_by
+            )
             return f"{self._source_and_gas(entry)} [{labels}]"
 
-        aside = [Term(each, each.share, each.series.cells) for each in entries if each.memo_by]
+        aside = [each.whole for each in entries if each.place.memo_by]
         return self._say("memo", self.amounts(aside, name))
 
     def _doubted_inputs(self, entries: list[Entry]) -> list[str]:
@@ -98,13 +101,14 @@ class Remarks:
 
     def on_memo_items(self, *, even_named: bool = False) -> list[str]:
         aside = [
-            Term(entry, entry.share, entry.series.cells)
+            entry
             for entry in self._selected
-            if entry.standing == "memo"
-            and not (entry.restates or entry.memo_by)
+            if entry.is_memo
+            and not (entry.restates or entry.place.memo_by)
             and (even_named or not self._sides.is_named(entry))
         ]
-        return self._say("memo", self.amounts(once(aside), self._source_and_gas))
+        terms = self._accounts.figures_of(aside)
+        return self._say("memo", self.amounts(terms, self._source_and_gas))
 
     def on_kept_out(self, terms: list[Term]) -> list[str]:
         """The terms are of the other submission, which counts them."""
@@ -113,9 +117,7 @@ class Remarks:
 
     def on_sums(self, accounts: Accounts) -> list[str]:
         """For sums across the sources of the selection."""
-        totals = [
-            e.source for e in self._selected if e.restates or (e.standing == "total" and e.restated)
-        ]
+        totals = [e.source for e in self._selected if Exclusion.RESTATED in e.excluded.values()]
         return [
             *self.on_memo_items(),
             *self._say("totals_of_others", sorted(set(totals), key=natural)),
@@ -125,7 +127,7 @@ class Remarks:
     def on_totals(self, accounts: Accounts, *, across_gases: bool = True) -> list[str]:
         """For whatever uses the totals of some accounts."""
         admitted = self._admitted(accounts)
-        missing = accounts.gaps(self._years)
+        missing = list(gaps(accounts, accounts.entries, self._years))
         if not across_gases:
             gases = {family(entry.gas) for entry in self._selected}
             missing = [each for each in missing if family(each.entry.gas) in gases]
@@ -133,9 +135,9 @@ class Remarks:
         if hidden := len(missing) - len(shown):
             shown.append(say("remark.elsewhere", self._lang, count=f"{hidden:,}"))
         notes = [*self._incomplete(shown), *self._disagreements(accounts, across_gases)]
-        notes += self._say(
-            "doubt", [each.category.doubt for each in accounts.entries if each.category.doubt]
-        )
+        notes += self._implied_totals(accounts, across_gases)
+        doubts = [each.place.category.doubt for each in accounts.entries]
+        notes += self._say("doubt", list(filter(None, doubts)))
         notes += self._doubted_inputs(accounts.entries)
         return [*notes, *self._unweighed(accounts)] if across_gases else notes
 
@@ -145,9 +147,9 @@ class Remarks:
         loose = [
             leaf
             for leaf in self._accounts.leaves
-            if not leaf.entry.sector and leaf.entry.key in keys
+            if not leaf.entry.place.sector and (leaf.entry.is_implied or leaf.entry.key in keys)
         ]
-        has_sectors = any(leaf.entry.sector for leaf in self._accounts.leaves)
+        has_sectors = any(leaf.entry.place.sector for leaf in self._accounts.leaves)
         state, view = self._side.state, self._sides.view
         idle = [name for name, each in state.sources.items() if not (each.method or view.where)]
         idle += [
@@ -155,7 +157,7 @@ class Remarks:
             for entry in self._selected
             if entry.standing == "part"
             and not entry.parts
-            and not entry.covered
+            and Exclusion.INCLUDED not in entry.excluded.values()
             and len(entry.numbered) < len(entry.series.cells)
             and any(entry.series.cells.get(year) in ("NE", NOT_ESTIMATED) for year in self._years)
         ]
@@ -206,12 +208,14 @@ class Remarks:
     def _under(self) -> list[str]:
         by_cover: dict[str, list[Term]] = defaultdict(list)
         for entry in self._selected:
-            left = entry.covered
-            for cover in entry.covers if left and entry.standing != "total" else ():
+            if not entry.excluded or entry.standing == "total":
+                continue
+            left = entry.excluded_as(Exclusion.INCLUDED)
+            for cover in self._accounts.closed(entry):
                 if own := left & cover.numbered:
                     labels = [label for name, label in cover.labels if name in cover.totalled]
                     name = " ".join(labels) if cover.source == entry.source else cover.source
-                    by_cover[name].append(Term(entry, entry.share, entry.series.cells).within(own))
+                    by_cover[name].append(entry.whole.within(own))
                     left -= own
         covers = list(by_cover)
         notes, others = [], covers[self._most :]
@@ -234,12 +238,12 @@ class Remarks:
         if not (gwp or any(map(is_equivalent, {entry.unit for entry in accounts.entries}))):
             return []
         by_reason: dict[str, list[Term]] = defaultdict(list)
-        for leaf in unweighable(accounts.leaves, gwp):
+        for leaf in unweighable(accounts, accounts.leaves):
             has_gwp = potential(leaf.entry.gas, gwp) is not None
             by_reason["no_unit" if has_gwp else "no_potential" if gwp else "no_set"].append(leaf)
         for leaf in accounts.leaves:
             gas = leaf.entry.gas
-            if not (is_weighed(leaf.entry) or is_air_pollutant(gas) or gas == "none"):
+            if not (leaf.entry.is_weighed or is_air_pollutant(gas) or gas == "none"):
                 by_reason["other_gas"].append(leaf)
         notes = []
         for reason, leaves in by_reason.items():
@@ -249,35 +253,39 @@ class Remarks:
             notes += self._say(reason, items, gwp=gwp)
         return notes
 
-    def _disagreements(self, accounts: Accounts, across_gases: bool) -> list[str]:
-        """Where the file's own total is another figure than the sum of the leaves."""
-        items, admitted = [], self._admitted(accounts)
-        gases = {family(entry.gas) for entry in self._selected}
-        for entry in accounts.entries:
-            is_total = entry.place[0] in (EVERYTHING, ALL_BUT_LAND) and entry.parts
-            if not is_total or not (across_gases or family(entry.gas) in gases):
-                continue
-            if entry.place[0] == ALL_BUT_LAND and (accounts.overlaps or accounts.derived):
-                continue  # Some of the leaves are in no sector.
-            years = [
-                year
-                for year in self._years
-                if year in entry.restated
-                and year in entry.numbered
-                and isinstance(entry.remainder[year], Decimal)
-                and entry.remainder[year] is not entry.series.cells[year]
-                and not is_slight(entry, year)
-            ]
-            if years:
-                items.append(self._both_figures(entry, years, admitted(entry)))
-        return self._say("disagrees", items)
+    def _concerns(self, entry: Entry, across_gases: bool) -> bool:
+        """Whether a figure bears on the totals of the gases that are selected."""
+        return across_gases or any(family(e.gas) == family(entry.gas) for e in self._selected)
 
-    def _both_figures(self, entry: Entry, years: list[str], with_figures: bool) -> str:
-        what = self._source_and_gas(entry)
+    def _implied_totals(self, accounts: Accounts, across_gases: bool) -> list[str]:
+        """Where a total rests on the choice between two breakdowns."""
+        items = []
+        for total in accounts.implied:
+            years = total.numbered.intersection(self._years)
+            for wider in accounts.wider(total):
+                years -= standing_years(wider)
+            if years and self._concerns(total, across_gases):
+                items.append(self._gap(total, total.split, tuple(sorted(years))))
+        return self._say("implied", items)
+
+    def _disagreements(self, accounts: Accounts, across_gases: bool) -> list[str]:
+        """Where a reported figure is not what the figures inside it add up to."""
+        notes, admitted = [], self._admitted(accounts)
+        kinds = {"disagrees": of_national_totals, "second_breakdown": of_second_breakdowns}
+        for template, find in kinds.items():
+            items = []
+            for each in find(accounts):
+                years = [year for year in self._years if year in each.added]
+                if years and self._concerns(each.entry, across_gases):
+                    items.append(self._both_figures(each, years, admitted(each.entry)))
+            notes += self._say(template, items)
+        return notes
+
+    def _both_figures(self, found: Disagreement, years: list[str], with_figures: bool) -> str:
+        entry, what = found.entry, self._source_and_gas(found.entry)
         if not with_figures and self._sides.view.where.keys() - {"gas", PARTY}:
             return say("remark.in_years", self._lang, what=what, years=spans(years))
-        own = amount(entry.series.value(years[-1]))
-        added = own - amount(value_of(entry.remainder[years[-1]]))
+        own, added = amount(entry.series.value(years[-1])), found.added[years[-1]]
         places = places_apart(own, added)
         return say(
             "remark.two_figures",

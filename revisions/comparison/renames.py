@@ -14,8 +14,9 @@ class Renames:
         self._new = {
             identity(old): new for side in sides for old, new in side.state.renames.items()
         }
-        latest = set(sides[-1].source_ids) if len(sides) > 1 else set()
-        alike = not self._new and all(latest.issuperset(side.source_ids) for side in sides[:-1])
+        # In this order, a later submission is decoded as its base plus its changes.
+        ids = [set(side.source_ids) for side in sides] if len(sides) > 1 else []
+        alike = not self._new and all(own <= ids[-1] for own in ids)
         self._spelling: dict[Path, str] = (
             {} if alike else {identity(name): name for side in sides for name in side.source_ids}
         )

@@ -1,12 +1,14 @@
 """The entries of one or more submissions, gathered into the rows that were asked for."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 
-from methods.accounts import Accounts, once, opened, without_members
-from methods.accounts.entries import Entry, Key, Term, separates
+from methods.accounts import Accounts
+from methods.accounts.entries import Entry, Term, separates
+from methods.accounts.overlaps import covers
+from methods.accounts.sums import converted, without_members
 from methods.categories import natural
 from methods.definitions import CATEGORY, Pairs
 from methods.problems import Invalid, listed, located, quoted
@@ -20,15 +22,13 @@ from methods.units.conversions import (
     why_not,
 )
 from methods.units.gases import family, is_greenhouse, plain_gas, weighted_by
-from methods.values import ONE
+from methods.units.potentials import GwpSet
 from revisions.comparison.sides import Sides
 from revisions.wording.words import joined, say
 
 # The labels of a row in the order of its columns, and then its unit.
 RowKey = tuple[str, ...]
 Rows = dict[RowKey, list[list[Term]]]
-# For an entry: the rows of parents that it also stands in, with the years in which it does not.
-Lent = dict[Key, dict[RowKey, frozenset[str]]]
 COMMON_UNIT = "kt CO2 eq"
 
 
@@ -64,7 +64,9 @@ def _is_element(unit: str) -> bool:
 
 
 @cache
-def unit_for(gas: str, own: str, units: tuple[str, ...], wanted: str, sets: tuple[str, ...]) -> str:
+def unit_for(
+    gas: str, own: str, units: tuple[str, ...], wanted: str, sets: tuple[GwpSet, ...]
+) -> str:
     """The first unit that a gas converts to on every side.
 
     A gas that only one side's GWP set lists stays in its mass on both.
@@ -76,14 +78,6 @@ def unit_for(gas: str, own: str, units: tuple[str, ...], wanted: str, sets: tupl
         elif mass_conversion(gas, own, unit):
             return unit
     return own
-
-
-def term_in(term: Term, unit: str, gwp: str) -> Term | None:
-    """A term that is in its entry's unit, in another."""
-    factor = gas_conversion(term.entry.gas, term.entry.unit, unit, gwp)
-    if factor is None:
-        return None
-    return term if factor is ONE else Term(term.entry, term.factor * factor, term.cells)
 
 
 class RowPlan:
@@ -101,8 +95,12 @@ class RowPlan:
             parse_unit(self.wanted or "1")
         self._weighed: dict[RowKey, str] = {}
         self._units = self._units_by_labels()
-        # Entries that also stand in the row of a parent which their submission does not have.
-        self.lent: Lent = {}
+        self.made_up: dict[Entry, set[str]] = {}
+
+    def make_up(self, parents: Mapping[Entry, set[str]]) -> None:
+        """Where a side has only the parts of a parent, they make up its row in those years."""
+        selected = {entry for own in self.sides.selected for entry in own} if parents else ()
+        self.made_up = {parent: years for parent, years in parents.items() if parent in selected}
 
     def _gas_spellings(self) -> dict[tuple[str, str], str]:
         """Where a source writes one gas in two ways, its rows have the latest's."""
@@ -153,43 +151,41 @@ class RowPlan:
         return (*labels, unit)
 
     def gather(self, entries: Iterable[Entry], accounts: Accounts) -> dict[RowKey, list[Term]]:
-        """The rows of some entries of the accounts, each cut to the cells that count in it."""
-        rows: dict[RowKey, list[Term]] = defaultdict(list)
-        gwp = accounts.rules.gwp
+        """The rows of some entries of the accounts. Each tonne counts once in a row."""
+        members: dict[RowKey, list[Entry]] = defaultdict(list)
         for entry in entries:
-            if entry.standing == "memo" and not self._shows_memo(entry):
-                continue
-            own = Term(entry, entry.share, entry.series.cells)
-            key = self.key_of(entry)
-            if term := own if key[-1] == entry.series.unit else term_in(own, key[-1], gwp):
-                rows[key].append(term)
-        for entry in accounts.entries if self.lent else ():
-            for key, apart in self.lent.get(entry.key, {}).items():
-                own = Term(entry, entry.share, entry.series.cells).without(apart)
-                rows[key] += filter(None, [term_in(own, key[-1], gwp)])
-        if self.sides.view.detail:
-            return rows
-        unions = accounts.rules.unions
-        found = {key: without_members(once(terms), unions) for key, terms in rows.items()}
-        if self._rest and not self.by_source:
-            return {key: self._unlabelled(key, terms) for key, terms in found.items()}
-        return found
+            if not entry.is_memo or self._shows_memo(entry):
+                members[self.key_of(entry)].append(entry)
+        rows = {key: self._terms(key, members, accounts) for key in members}
+        for parent, years in self.made_up.items():
+            key = self.key_of(parent)
+            parts = [each for each in accounts.entries if _is_part(each, parent)]
+            whole = accounts.figures_of(list(dict.fromkeys([*members.get(key, ()), *parts])))
+            terms = [term.without(years) for term in rows.get(key, ())]
+            terms += [term.within(years) for term in whole]
+            rows[key] = [term for term in terms if term.cells]
+        gwp, unions = accounts.rules.gwp, accounts.rules.unions
+        found = {key: converted(terms, key[-1], gwp) for key, terms in rows.items()}
+        return {key: without_members(terms, unions) for key, terms in found.items() if terms}
+
+    def _terms(
+        self, key: RowKey, members: Mapping[RowKey, list[Entry]], accounts: Accounts
+    ) -> list[Term]:
+        """A sum without a label has only what its figures hold beyond the rows with one."""
+        if self.by_source or "" not in key or not accounts.has_overlaps:
+            return accounts.figures_of(members[key])
+        labelled = []
+        for other, entries in members.items():
+            if other != key and all(a in ("", b) for a, b in zip(key, other, strict=True)):
+                labelled += entries
+        if not labelled:
+            return accounts.figures_of(members[key])
+        return accounts.leaves_of([*members[key], *labelled], less=labelled)
 
     def _shows_memo(self, entry: Entry) -> bool:
         """A memo item never shares a row with what counts, unless it is asked for."""
         apart = {*self.columns, *self.sides.view.where}
-        return (self.by_source and entry.memo_by <= apart) or self.sides.is_named(entry)
-
-    def _unlabelled(self, key: RowKey, terms: list[Term]) -> list[Term]:
-        """A row without a label has only what its figures hold beyond the rows with one."""
-        blank = [at for at, label in enumerate(key[:-1]) if not label]
-        if not (blank and any(term.entry.parts for term in terms)):
-            return terms
-        return [
-            term
-            for term in opened(terms)
-            if not any(self.labels_of(term.entry)[at] for at in blank)
-        ]
+        return (self.by_source and entry.place.memo_by <= apart) or self.sides.is_named(entry)
 
     def rows(self, selected: Sequence[Sequence[Entry]]) -> Rows:
         found: Rows = {}
@@ -220,6 +216,11 @@ class RowPlan:
         return [note, *[say("note.no_gwp", lang)] * needs_set]
 
 
+def _is_part(entry: Entry, parent: Entry) -> bool:
+    is_alike = entry.context == parent.context and entry.is_memo == parent.is_memo
+    return is_alike and not entry.restates and covers(parent, entry)
+
+
 def _identity(gas: str) -> str:
     return gas if weighted_by(gas) else plain_gas(gas)
 
@@ -236,8 +237,10 @@ def reconstructed(terms: Sequence[Term], year: str) -> bool:
     return any(year in term.series.reconstructed and year in term.cells for term in terms)
 
 
-def weight_of(key: RowKey, gas: str, gwp: str) -> Decimal | None:
+def weight_of(key: RowKey, gas: str, gwp: GwpSet) -> Decimal | None:
     """What turns a figure of a row into kt CO2 eq, if the national total has its gas."""
-    if weighted_by(gas) not in (None, gwp) or not (is_greenhouse(gas) or is_equivalent(key[-1])):
+    if weighted_by(gas) not in (None, gwp.name) or not (
+        is_greenhouse(gas) or is_equivalent(key[-1])
+    ):
         return None
     return gas_conversion(gas, key[-1], COMMON_UNIT, gwp)

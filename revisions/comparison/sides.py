@@ -3,12 +3,10 @@
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 from ledger.intake.proposal.declarations import additive
 from ledger.inventory import Inventory
-from ledger.sealing.caches import Narrowed
 from methods.accounts import Accounts
 from methods.accounts.entries import (
     PARTY,
@@ -16,20 +14,22 @@ from methods.accounts.entries import (
     Entry,
     Rules,
     Term,
-    add,
+    rules_for,
     separates,
     with_own_totals,
 )
-from methods.categories import identity
-from methods.definitions import CATEGORY, Dimension
+from methods.accounts.land import land_categories
+from methods.accounts.sums import add
+from methods.categories import EVERYTHING, identity
+from methods.definitions import CATEGORY, Dimension, Pairs
 from methods.problems import Refusal, located, quoted, refuse, suggest
 from methods.series import Series
-from revisions.comparison.matching import Unmatched
+from revisions.comparison.forms import Unmatched
 from revisions.comparison.renames import Renames
 from revisions.comparison.selection import Choice, View
 from revisions.wording.naming import Naming
 
-_LONG = 100
+LONG = 100  # Terms, from which a sum is worth keeping.
 
 
 def identity_of(terms: Sequence[Term]) -> Hashable:
@@ -39,7 +39,7 @@ def identity_of(terms: Sequence[Term]) -> Hashable:
 
 
 class Sides:
-    """`accounts` have all that bears on the selection; `selected` are the entries asked for."""
+    """`accounts` are built before any filter, and `selected` are the entries that it admits."""
 
     def __init__(self, inventories: Sequence[Inventory], view: View) -> None:
         self.inventories, self.view = inventories, view
@@ -51,13 +51,19 @@ class Sides:
         if view.sources:
             self.choice = Choice(inventories, view.sources, self.renames, view.with_parts)
         self.chosen = self.choice.ids(inventories) if self.choice else None
-        loaded = [self._bearing(side) for side in inventories]
+        loaded = [self._load(side) for side in inventories]
         everything = [each for series in loaded for each in series]
         self._asked = self._asked_dimensions(everything)
         declared = {n: each for side in inventories for n, each in side.state.dimensions.items()}
-        self._rules = Rules.of(everything, declared | self._asked, "")
+        self._rules = rules_for(everything, declared | self._asked)
+        lands = [
+            land_categories(own, side.tree) for side, own in zip(inventories, loaded, strict=True)
+        ]
+        self._lands = {
+            side.name: land for side, land in zip(inventories, lands, strict=True) if land
+        }
         self.accounts = [
-            self._whole(side, series) for side, series in zip(inventories, loaded, strict=True)
+            self._shared_accounts(side, own) for side, own in zip(inventories, loaded, strict=True)
         ]
         of_sources = [
             self._of_sources(*pair) for pair in zip(inventories, self.accounts, strict=True)
@@ -68,13 +74,13 @@ class Sides:
         self.attributes = self._attributes()
         self.selected = self._filtered(of_sources, everything)
 
-    def _bearing(self, side: Inventory) -> list[Series]:
-        """Of the sources with an equation, only the chosen and their relatives are computed."""
+    def _load(self, side: Inventory) -> list[Series]:
+        """A source with an equation is computed only if it can overlap a chosen one."""
         if self.chosen is None:
             return side.series()
         own = [name for name in side.state.sources if name in self.chosen]
         series, steps = side.computed(own), set(map(identity, self.chosen))
-        above = {step for name in self.chosen for step in side.tree.place(name)[:-1]}
+        above = {step for name in self.chosen for step in side.tree.place(name)} - {EVERYTHING}
         for name in side.state.sources:
             is_relative = identity(name) in above or not steps.isdisjoint(side.tree.place(name))
             if is_relative and name not in self.chosen:
@@ -94,56 +100,94 @@ class Sides:
         return found
 
     def rules_of(self, side: Inventory) -> Rules:
-        """A submission keeps its own total labels and GWP set, and else has the other's."""
-        other = max(each.state.gwp for each in self.inventories)
+        """A submission keeps its own total labels, GWP set and land, and else has another's."""
         declared = with_own_totals(self._rules.declared, side.state.dimensions) | self._asked
-        return replace(self._rules, declared=declared, gwp=side.state.gwp or other)
+        gwp = side.gwp or max((each.gwp for each in self.inventories), key=str)
+        land = self._lands.get(side.name) or next(reversed(self._lands.values()), ())
+        return self._rules._replace(declared=declared, gwp=gwp, land=land)
 
     @property
     def rules(self) -> Rules:
         return self.accounts[-1].rules
 
-    def _whole(self, side: Inventory, series: list[Series]) -> Accounts:
-        """Several questions of one command share the accounts of a whole submission."""
-        if self.view.narrows or self.unmatched:
-            return self.accounts_of(side, series)
-        key = Accounts, self.rules_of(side), self.renames.of(side)
+    def _shared_accounts(self, side: Inventory, series: list[Series]) -> Accounts:
+        """The questions of one command share the accounts that have the same series."""
+        loaded = self.chosen if side.state.sources else None
+        key = Accounts, self.rules_of(side), self.renames.of(side), loaded, self._parties
         return side.remembered(key, lambda: self.accounts_of(side, series))
+
+    @cached_property
+    def _parties(self) -> dict[str, str]:
+        """Each party has accounts of its own, so those that are not asked for need none."""
+        if self._rules.home:
+            return {}
+        asked = self.view.where.items()
+        return {name: label for name, label in asked if separates(name, self._rules.declared)}
+
+    def accounts_of(
+        self, side: Inventory, series: Iterable[Series], rules: Rules | None = None
+    ) -> Accounts:
+        """Of one of the sides, or of a state between them."""
+        for name in self._parties:
+            admits = self.view.admits_label
+            series = [each for each in series if admits(name, dict(each.labels).get(name, ""))]
+        return Accounts(series, side.tree, rules or self.rules_of(side), self.renames.of(side))
+
+    @cached_property
+    def whole_accounts(self) -> Accounts:
+        """The latest's, with every source that has an equation."""
+        latest = self.inventories[-1]
+        if self.chosen is None or self.chosen.issuperset(latest.state.sources):
+            return self.accounts[-1]
+        series = latest.series()
+        rules = self.rules._replace(land=land_categories(series, latest.tree))
+        return self.accounts_of(latest, series, rules)
 
     def add(self, terms: Sequence[Term]) -> ByYear:
         """As `add`. A long sum, such as a national total, is worked out once."""
-        if len(terms) < _LONG:
+        if len(terms) < LONG:
             return add(terms)
-        key = identity_of(terms)
-        if key not in self._sums:
-            self._sums[key] = terms, add(terms)
-        return self._sums[key][1]
+        if not self.is_added(terms):
+            self.keep(terms, add(terms))
+        return self._sums[identity_of(terms)][1]
 
-    def accounts_of(self, side: Inventory, series: Iterable[Series]) -> Accounts:
-        """Any series of any state between the sides. Parties that are not asked for are spared."""
-        rules, view = self.rules_of(side), self.view
-        if self.unmatched:
-            series = [each for each in series if each not in self.unmatched]
-        apart = {name: "" for name in view.where if separates(name, rules.declared)}
-        if apart and not rules.home:
-            series = [
-                s for s in series if view.admits(apart | dict(p for p in s.labels if p[0] in apart))
-            ]
-        return Accounts(
-            series, side.tree, rules, self.renames.of(side), is_flat=isinstance(side, Narrowed)
-        )
+    def is_added(self, terms: Sequence[Term]) -> bool:
+        return len(terms) >= LONG and identity_of(terms) in self._sums
+
+    def keep(self, terms: Sequence[Term], total: ByYear) -> None:
+        if len(terms) >= LONG:
+            self._sums[identity_of(terms)] = terms, total
 
     def _of_sources(self, side: Inventory, accounts: Accounts) -> list[Entry]:
+        entries = accounts.entries
+        if self.unmatched:
+            entries = [entry for entry in entries if entry.series not in self.unmatched]
         if self.choice is None:
-            return accounts.entries
-        sources = {entry.series.source for entry in accounts.entries}
+            return entries
+        sources = {entry.series.source for entry in entries}
         chosen = {source for source in sources if self.choice.has(side, source)}
+        entries = [entry for entry in entries if entry.series.source in chosen]
         return [
             entry
-            for entry in accounts.entries
-            if entry.series.source in chosen
-            and (not entry.by_category or self.view.has_category(entry.source, dict(entry.labels)))
+            for entry in entries
+            if not entry.place.by_category
+            or self.view.has_category(entry.source, dict(entry.labels))
         ]
+
+    @cached_property
+    def _ids(self) -> list[dict[str, str]]:
+        return [
+            {self.renames.common(side.state, name): name for name in side.state.sources}
+            for side in self.inventories
+        ]
+
+    def computed_sources(self) -> list[str]:
+        """Those that have an equation on any side."""
+        return list(dict.fromkeys(name for own in self._ids for name in own))
+
+    def ids(self, source: str) -> list[str | None]:
+        """A source's id on each side, where it has an equation."""
+        return [own.get(source) for own in self._ids]
 
     @cached_property
     def naming(self) -> Naming:
@@ -178,7 +222,8 @@ class Sides:
     def labels_of(self, entry: Entry) -> dict[str, str]:
         labels = {"gas": entry.series.gas, **dict(entry.labels)}
         if self.attributes:
-            own = {"category": entry.category.code or entry.series.source, **entry.category.groups}
+            category = entry.place.category
+            own = {"category": category.code or entry.series.source, **category.groups}
             labels |= {name: own.get(name, "") for name in self.attributes}
         return labels
 
@@ -208,8 +253,8 @@ class Sides:
 
     def is_named(self, entry: Entry) -> bool:
         """A memo item counts in a sum that asks for it by name, or by its labels."""
-        if entry.memo_by:
-            return entry.memo_by <= self.view.where.keys()
+        if entry.place.memo_by:
+            return entry.place.memo_by <= self.view.where.keys()
         return bool(self.choice and identity(entry.source) in self.choice.named)
 
     @cached_property
@@ -223,16 +268,14 @@ class Sides:
         return [own - shared for own in parties]
 
     def is_lone(self, entry: Entry) -> bool:
-        return any(
-            (PARTY, party) in entry.context for parties in self.lone_parties for party in parties
-        )
+        return self._is_lone(entry.context)
 
-    @cached_property
-    def own_accounts(self) -> list[Accounts]:
-        """The accounts of the selection alone, as if the submissions had nothing else."""
-        if not self.view.narrows:
-            return self.accounts
-        return [
-            self.accounts_of(side, {id(entry.series): entry.series for entry in own}.values())
-            for side, own in zip(self.inventories, self.selected, strict=True)
-        ]
+    def _is_lone(self, context: Pairs) -> bool:
+        return any((PARTY, party) in context for parties in self.lone_parties for party in parties)
+
+    def shared(self, entries: list[Entry]) -> list[Entry]:
+        """Without the parties that only one side has."""
+        if not any(self.lone_parties):
+            return entries
+        lone = set(filter(self._is_lone, {entry.context for entry in entries}))
+        return [entry for entry in entries if entry.context not in lone]

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from revisions.attribution.causes import CAUSES
 from revisions.checks.finding import Finding
-from revisions.comparison.ranking import head_of
+from revisions.comparison.leaf_rows import head_of
 from revisions.dossier.calculations import Calculations
 from revisions.dossier.model import Dossier, Section
 from revisions.dossier.movements import Figure, Movement

@@ -9,7 +9,7 @@ from ledger.sealing.approvals import GWP_SET
 from methods.categories import natural
 from methods.periods import spans
 from methods.units.gases import ALL_GASES
-from revisions.comparison.ranking import head_of
+from revisions.comparison.leaf_rows import head_of
 from revisions.comparison.titles import source_in_text, source_title
 from revisions.dossier.activity import side_by_side
 from revisions.dossier.model import Dossier, Section
@@ -65,7 +65,7 @@ def _explanations(document: Document, dossier: Dossier) -> None:
     for section in described:
         sections[_sector_of(dossier, section)].append(section)
     for item in (each for each in review.items[:_MOST_ITEMS] if each.leaf.source != GWP_SET):
-        items[head_of(item.leaf.row).sector].append(item)
+        items[head_of(item.leaf.row).place.sector].append(item)
     charted = {each.source for each in described[:_MOST_CHARTS]}
     for sector in (sectors := sorted({*sections, *items}, key=natural)):
         own = sorted(sections[sector], key=lambda each: _code_order(dossier, each.source))
@@ -98,7 +98,7 @@ def _described(dossier: Dossier) -> list[Section]:
 
 def _sector_of(dossier: Dossier, section: Section) -> str:
     if section.movements:
-        return head_of(section.movements[0].row).sector
+        return head_of(section.movements[0].row).place.sector
     return dossier.sides[1].tree.sector(section.source)
 
 

@@ -11,7 +11,7 @@ from ledger.history import History
 from ledger.provenance import Origin, Provenance
 from ledger.sealing.seals import engine_notes
 from ledger.storage.chain import of_kind
-from methods.accounts.entries import add
+from methods.accounts.sums import add
 from methods.definitions import in_language
 from methods.periods import spans
 from methods.problems import counted
@@ -244,7 +244,6 @@ class Dossier:
     def findings(self) -> list[Finding]:
         """Errors first, and then by what is at stake."""
         side, view = self.sides[1], View(where=self.view.where, lang=self.lang)
-        side.forget_narrowed()  # The checks need the room.
         found = checks.findings(self.history, side, view, (), relative(checks.USUAL_JUMP))
         if self.view.narrows:
             chosen = {entry.source for own in self.comparison.sides.selected for entry in own}

@@ -12,10 +12,9 @@ from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
 from revisions.attribution.mixing import Shares
 from revisions.comparison.comparison import Comparison, Move, Row
-from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.impact import Impact, impacts_of, percent_of
 from revisions.comparison.rows import reconstructed
 from revisions.comparison.sides import identity_of
-from revisions.questions.diff.rows import impacts_of
 from revisions.wording.figures import DECIMALS, fixed, places_apart
 
 

@@ -10,12 +10,12 @@ from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.headlines import total_rows
 from revisions.comparison.impact import percent_of
 from revisions.comparison.titles import source_title
-from revisions.comparison.totals import NATIONAL, TOTAL, WITHOUT_LAND, Totals
+from revisions.comparison.totals import NATIONAL, TOTAL, WITH_INDIRECT, WITHOUT_LAND, Totals
 from revisions.dossier.movements import Figure, Movement, Movements
 from revisions.wording.figures import fixed, places_apart, rounded
 from revisions.wording.footnotes import basis_of
 from revisions.wording.table import Cell, Table
-from revisions.wording.words import say
+from revisions.wording.words import joined, say
 
 _FIGURES = ("previous", "latest", "difference", "percent")
 
@@ -30,8 +30,14 @@ class Trend(NamedTuple):
 
 
 def scope_words(scope: str, land: str, lang: str) -> str:
-    template = "report.without" if scope == WITHOUT_LAND else "report.with"
-    return "" if scope == TOTAL else say(template, lang, what=land)
+    direct, words = scope.removesuffix(WITH_INDIRECT), []
+    if direct != TOTAL:
+        words.append(
+            say("report.without" if direct == WITHOUT_LAND else "report.with", lang, what=land)
+        )
+    if direct != scope:
+        words.append(say("report.indirect", lang))
+    return joined(words, lang)
 
 
 def compared(total: Movement) -> list[Figure]:

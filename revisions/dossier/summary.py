@@ -6,8 +6,9 @@ from functools import cached_property
 
 from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.headlines import headlines, total_rows
+from revisions.comparison.leaf_rows import LeafRows, head_of
 from revisions.comparison.notes import reallocation_notes
-from revisions.comparison.ranking import Sizes, for_ranking, head_of, leaf_rows
+from revisions.comparison.ranking import Sizes, for_ranking
 from revisions.comparison.remarks import Remarks
 from revisions.comparison.titles import source_in_text
 from revisions.comparison.totals import Totals
@@ -29,7 +30,7 @@ class Summary:
         self._totals = Totals(self.comparison.sides, without, shared=True)
         self._land = joined(list(without), self._lang) or "LULUCF"
         self._headlines = headlines(self.comparison, self._totals)
-        leaves = leaf_rows(self.comparison)
+        leaves = LeafRows(self.comparison).rows()
         self._sizes = Sizes(self.comparison, self._movements.impact, leaves)
         self.ranked: list[Row] = self._sizes.ranked(leaves)
 
@@ -50,7 +51,7 @@ class Summary:
         return Overview(self._movements, self._totals, lead, self._land)
 
     def on_totals(self) -> list[str]:
-        totals = [] if self.comparison.view.sources else self.totals(2)
+        totals = [] if self.comparison.view.sources else self.totals(4)
         totals = [each for each in totals if each.peak.status != "confidential"]
         return [
             headline("report.total", self.overview.name(each), each, self._lang)
@@ -86,7 +87,7 @@ class Summary:
     def caveats(self) -> list[str]:
         """Where the totals of either side fall short."""
         sides, notes = self.comparison.sides, []
-        for index, accounts in enumerate(sides.own_accounts if self._headlines else ()):
+        for index, accounts in enumerate(sides.accounts if self._headlines else ()):
             notes += Remarks(sides, index, self.comparison.years).on_totals(accounts)
         return notes
 

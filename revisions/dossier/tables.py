@@ -1,16 +1,18 @@
 """The dossier's long tables, with a row for every figure that moved."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from methods.definitions import CATEGORY
+from methods.problems import Refusal
 from methods.units.gases import is_greenhouse
 from methods.values import ZERO
 from revisions.attribution.causes import CAUSES
-from revisions.comparison.impact import Impact
+from revisions.comparison.impact import Impact, impacts_of
 from revisions.comparison.rows import in_order
+from revisions.comparison.totals import land_of
 from revisions.dossier.model import Dossier
 from revisions.dossier.movements import Movement
-from revisions.questions.diff.rows import impacts_of
 from revisions.wording.footnotes import basis_of
 from revisions.wording.table import Cell, Table
 from revisions.wording.words import joined, say
@@ -21,10 +23,10 @@ _MOST_REASONS = 20
 def table8(dossier: Dossier) -> Table:
     """The recalculations under the headings of CRT Table 8."""
     lang, tree, comparison = dossier.lang, dossier.sides[1].tree, dossier.comparison
-    has_land = tree.find(tree.land) and any(
-        is_greenhouse(each.labels["gas"]) for each in dossier.movements
-    )
-    without = dossier.without or ((tree.land,) if has_land else ())
+    without = dossier.without
+    if not without and any(is_greenhouse(each.labels["gas"]) for each in dossier.movements):
+        with suppress(Refusal):  # A source that was not asked for may be unfinished.
+            without = land_of(comparison.sides.whole_accounts)
     what = joined(list(dossier.without), lang) or "LULUCF"
     scopes = {"table8.without": without, "table8.with": ()} if without else {"table8.impact": ()}
     totals = {

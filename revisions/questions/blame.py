@@ -16,8 +16,7 @@ from methods.problems import Refusal, quoted, refuse, suggest
 from methods.statements import METHODS
 from methods.values import value_of
 from revisions.attribution.authors import Authors
-from revisions.attribution.lineage import Lineage, Reads
-from revisions.attribution.reach import admitted
+from revisions.attribution.lineage import Lineage, Reads, Strand, node_for
 from revisions.comparison.selection import Names, View, chosen_sources, names, view_of
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.naming import Naming
@@ -111,11 +110,18 @@ class _Blamer:
             name for name in sources if self._chosen is None or name in self._chosen
         )
         try:
-            return lineage.reads(
-                s for each in wanted for s in admitted(lineage, each, self._years, self._view)
-            )
+            return lineage.reads(s for each in wanted for s in self._admitted(lineage, each))
         except Refusal:  # A draft that cannot be computed still has inputs.
             return None
+
+    def _admitted(self, lineage: Lineage, source: Subject) -> list[Strand]:
+        """The series of a source that the filter admits."""
+        side, years, view = self._side, self._years, self._view
+        horizon = side.years if set(years) <= set(side.years) else years
+        strands = lineage.strands(node_for(source), {}, years, horizon)
+        if side.state.sources[source.name].by_category:
+            strands = [each for each in strands if view.has_category(source.name, each.bound)]
+        return [each for each in strands if view.admits(each.bound)]
 
     def _periods(self, subject: Subject, labels: Pairs, row: Row) -> list[str]:
         """The periods that hold in the years asked for, or in those that the figures read."""

@@ -7,7 +7,8 @@ from ledger import Ledger
 from ledger.book import history_of, question
 from ledger.provenance import REPORTED
 from ledger.sealing.seals import engine_notes
-from methods.accounts.entries import Term, add
+from methods.accounts.entries import Term
+from methods.accounts.sums import add
 from methods.series import as_text
 from methods.values import amount, tidy, value_of
 from revisions.attribution.authors import Authors

@@ -8,7 +8,7 @@ from ledger import Ledger
 from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import SealedInventory, engine_notes
-from methods.accounts.entries import add
+from methods.accounts.sums import add
 from methods.definitions import AS_LABELLED, ROW_UNIT
 from methods.formulas.arrays import converted, summed
 from methods.formulas.calculation import fault_problem, faults

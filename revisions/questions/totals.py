@@ -8,7 +8,8 @@ from ledger import Ledger
 from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.sealing.seals import engine_notes
-from methods.accounts.entries import Term, add
+from methods.accounts.entries import Term
+from methods.accounts.sums import add
 from methods.problems import quoted, refuse, suggest
 from methods.units.gases import ALL_GASES
 from methods.values import value_of
@@ -17,8 +18,8 @@ from revisions.attribution.implied import factor_word
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.headlines import total_rows
 from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.leaf_rows import head_of
 from revisions.comparison.notes import comparison_notes, totals_notes
-from revisions.comparison.ranking import head_of
 from revisions.comparison.rows import RowKey, reconstructed
 from revisions.comparison.selection import Names, View, names, refuse_uncovered, view_of
 from revisions.comparison.sides import Sides
@@ -114,10 +115,13 @@ def _of_two(
     found, causes = Totals(sides, without, shared=True), Causes(comparison)
     rows = found.rows()
     chosen = {key: rows[key] for key in _chosen(list(rows), of_rows)}
-    impacts = {False: Impact(sides, found.columns), True: Impact(sides, found.columns, found.land)}
+    impacts = {
+        False: Impact(sides, found.columns),
+        True: Impact(sides, found.columns, found.left_out),
+    }
     lines: list[tuple[Cell, ...]] = []
     for row in total_rows(comparison, chosen, everything=True):
-        whole = impacts[row.key[-3] == WITHOUT_LAND].total_for(row.key, head_of(row))
+        whole = impacts[row.key[-3].startswith(WITHOUT_LAND)].total_for(row.key, head_of(row))
         shares = {
             move.year: percent_of(move.difference, whole.get(move.year)) for move in row.moves
         }

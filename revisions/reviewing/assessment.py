@@ -14,9 +14,11 @@ from methods.problems import quoted, refuse
 from methods.units.conversions import clean_unit, gas_conversion
 from methods.values import ONE, ZERO, Value, amount, scaled, tidy
 from revisions.attribution.reasons import Reasons, in_turn, reasons_for
-from revisions.comparison.comparison import Move
+from revisions.comparison.alignment import LATEST
+from revisions.comparison.comparison import Move, Row
 from revisions.comparison.impact import Impact, percent_of
-from revisions.comparison.ranking import Sizes, head_of, unit_for_ranking
+from revisions.comparison.leaf_rows import head_of, is_rest
+from revisions.comparison.ranking import Sizes, unit_for_ranking
 from revisions.comparison.selection import View, relative
 from revisions.reviewing.explanations import Explanations, Given
 from revisions.reviewing.leaves import Leaf, Leaves
@@ -183,16 +185,29 @@ class Assessment:
         if leaf.source == GWP_SET:
             setters = self._reasons.of_gwp()
             return [] if any(map(self._provenance.is_whole_file, setters)) else in_turn(setters)
-        found: dict[Origin, None] = {}
+        found: list[Origin] = []
         for move in moves:
-            effects = self._reasons.effects_on(leaf.row, move.year)
-            own = {o: size for o, size in effects.items() if not self._provenance.is_whole_file(o)}
-            rest = amount(move.difference) - sum(own.values(), ZERO)
-            is_whole = bool(own) and len(own) == len(effects)
-            if not is_whole and self._exceeds(rest, move, self._totals(leaf).get(move.year)):
+            origins, unexplained = self._explained(self._reasons, leaf.row, move.year)
+            if self._exceeds(unexplained, move, self._totals(leaf).get(move.year)):
                 return []
-            found |= dict.fromkeys(own)
+            found += origins
         return in_turn(found)
+
+    def _explained(self, reasons: Reasons, row: Row, year: str) -> tuple[list[Origin], Decimal]:
+        """The changes behind a figure that give a reason, and how much the others moved it."""
+        origins, unexplained = [], ZERO
+        for pair in row.pairs or ():
+            effects = reasons.of_leaves.of((row.key, pair.head.key)).get(year, {})
+            own = self._provenance.with_own_reasons(effects)
+            difference = sum(effects.values(), ZERO)
+            if is_rest(pair) and not difference:
+                continue  # The figure only followed its parts.
+            origins += own
+            if own and not pair.in_year(year).terms[LATEST] and list(effects)[-1] in own:
+                continue  # A change that gives a reason took it out, whatever it was by then.
+            by_files = sum((size for each, size in effects.items() if each not in own), ZERO)
+            unexplained += min(by_files, difference, key=abs) if is_rest(pair) else by_files
+        return origins, unexplained
 
     def weighed(self, item: Item) -> Weighed:
         """Its figures in the unit of the review. Both sides have the latest's GWP."""

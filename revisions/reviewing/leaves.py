@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from ledger.inventory import Inventory
 from ledger.sealing.approvals import GWP_SET
-from methods.accounts.entries import numbers
+from methods.accounts.sums import numbers
 from methods.categories import identity
 from methods.units.conversions import conversion, gas_conversion, mass_conversion
 from methods.units.gases import ALL_GASES, plain_gas
 from methods.values import ONE, ZERO, amount, tidy
 from revisions.comparison.comparison import Move, Row, compared
-from revisions.comparison.ranking import head_of, leaf_rows
+from revisions.comparison.leaf_rows import LeafRows, head_of
 from revisions.comparison.rows import COMMON_UNIT
 from revisions.comparison.selection import View
-from revisions.comparison.totals import WITHOUT_LAND, Totals, is_weighed, whole_of
+from revisions.comparison.totals import TOTAL, WITH_LAND, Totals, whole_of
 
 # The same figures may come by another route, or in another unit.
 _DIGITS = Context(prec=12)
@@ -80,11 +80,13 @@ class Leaves:
         if leaf.source == GWP_SET:
             return "gwp" in map(str.casefold, sources)
         entry = head_of(leaf.row)
-        return any(identity(each) in (identity(entry.source), *entry.place) for each in sources)
+        return any(
+            identity(each) in (identity(entry.source), *entry.place.steps) for each in sources
+        )
 
     @cached_property
     def _rows(self) -> list[Row]:
-        return leaf_rows(self.comparison)
+        return LeafRows(self.comparison).rows()
 
     def _of_categories(self) -> Iterator[Leaf]:
         for row in self._rows:
@@ -96,15 +98,17 @@ class Leaves:
     def _of_gwp(self) -> Iterator[Leaf]:
         """Its effect on the previous masses. With the other rows, that makes up the totals."""
         comparison = self.comparison
-        old, new = (side.state.gwp for side in comparison.sides.inventories)
+        old, new = (side.gwp for side in comparison.sides.inventories)
         if not (old and new) or old == new:
             return
         rows = Totals(comparison.sides, shared=True).rows(sectors=False)
-        national = [v for k, v in rows.items() if k[-2] == ALL_GASES and k[-3] != WITHOUT_LAND]
+        national = [
+            v for k, v in rows.items() if k[-2] == ALL_GASES and k[-3] in (WITH_LAND, TOTAL)
+        ]
         before = numbers([term for terms in national for term in terms[0]])
         reweighed = []
         for row in self._rows:
-            for term in (each for each in row.terms[0] if is_weighed(each.entry)):
+            for term in (each for each in row.terms[0] if each.entry.is_weighed):
                 was, now = (
                     gas_conversion(term.entry.gas, row.key[-1], COMMON_UNIT, gwp) or ZERO
                     for gwp in (old, new)
@@ -121,5 +125,5 @@ class Leaves:
                 GWP_SET,
                 ALL_GASES,
                 (),
-                Row(key, national[0], moves, comparison.paired(*national[0])),
+                Row(key, national[0], moves),
             )

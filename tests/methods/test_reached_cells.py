@@ -66,11 +66,3 @@ def test_the_order_of_reading_changes_nothing(method, first, revised, last):
     after_its_base.inventory("a").series()
     alone = history_of(bench.ledger, caches=False)
     assert after_its_base.inventory("b").series() == alone.inventory("b").series()
-
-
-def test_one_revised_value_reaches_one_cell():
-    bench = two_submissions("use * rate", FIRST, FIRST | {("rate", "gas", 2001): "5"}, 2001)
-    history = history_of(bench.ledger)
-    old, new = history.inventory("a"), history.inventory("b")
-    before, after = (side.computed(["s"]) for side in new.narrowed(old, "s"))
-    assert [each.cells for each in (*before, *after)] == [{"2001": 9}, {"2001": 15}]

@@ -11,7 +11,7 @@ from workbench import figures, near
 from methods.units import symbols as unit_symbols
 from methods.units.conversions import conversion, gas_conversion, parse_unit
 from methods.units.gases import components, plain_gas
-from methods.units.potentials import potential
+from methods.units.potentials import GwpSet, potential
 from methods.units.refrigerants import BLENDS
 
 PREFIXES = {"k": 3, "M": 6, "G": 9, "T": 12, "P": 15, "E": 18}
@@ -162,7 +162,7 @@ def test_a_gas_has_one_identity(written, identity):
     ],
 )
 def test_potentials(gas, chosen, expected):
-    assert potential(gas, chosen) == Decimal(expected)
+    assert potential(gas, GwpSet(chosen)) == Decimal(expected)
 
 
 @pytest.mark.parametrize(
@@ -177,8 +177,8 @@ def test_potentials(gas, chosen, expected):
     ],
 )
 def test_mass_measured_as_an_element(gas, old, new, expected):
-    assert near(gas_conversion(gas, old, new, "AR5"), expected, "1e-20")
-    assert gas_conversion("SF6", old, "t C" if old == "t" else "t", "AR5") is None
+    assert near(gas_conversion(gas, old, new, GwpSet("AR5")), expected, "1e-20")
+    assert gas_conversion("SF6", old, "t C" if old == "t" else "t", GwpSet("AR5")) is None
 
 
 def test_the_blends_are_those_of_openscm_units(peer_python):

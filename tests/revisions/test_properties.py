@@ -208,7 +208,7 @@ def test_plain_accounts_are_condensed_and_give_the_same_answers(every_cache, old
             bench.load("\n".join(["code,gas,unit,2000,2001", *lines]), gwp="AR5")
             bench.next(chr(ord(bench.name) + 1))
     store = history_of(bench.ledger).store
-    assert {kind for _, kind in store.cache_names()} == {"state", "totals 2", "changes"}
+    assert {kind for _, kind in store.cache_names()} == {"state", "totals 3", "changes"}
     cached = diff(bench.ledger, "a", "b", detail=True)
     with store.writing() as writer:
         writer.drop_caches()

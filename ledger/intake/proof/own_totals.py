@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from itertools import islice
 
-from methods.accounts import Accounts, once
+from methods.accounts import Accounts
 from methods.accounts.entries import Rules, Term
 from methods.categories import Tree
 from methods.definitions import Cells
@@ -28,8 +28,10 @@ def disagreements(cells: Cells, tree: Tree) -> Iterator[str]:
     for group in groups.values():
         parts = [each for each in group if tree.category(each.source).standing == "part"]
         for whole in [each for each in group if tree.category(each.source).standing == "total"][:1]:
-            entries = {id(each.series): each for each in Accounts(parts, tree, Rules({})).entries}
-            terms = once([Term(each, ONE, each.series.cells) for each in entries.values()])
+            accounts = Accounts(parts, tree, Rules({}))
+            entries = {id(each.series): each for each in accounts.entries}
+            figures = accounts.figures_of(list(entries.values()))
+            terms = [term._replace(factor=ONE) for term in figures]
             yield from islice(_gaps(whole, terms), 1)
 
 

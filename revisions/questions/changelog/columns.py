@@ -84,10 +84,12 @@ class Resubmission:
         self._own = Provenance(history).with_own_reasons
         self._explained = by_source(history, comparison)
         self._moved = {each.source: each for each in comparison.reallocated}
-        self._effects: dict[str, dict[str, list[Effect]]] = defaultdict(lambda: defaultdict(list))
+        self._causes, self._ids = Causes(comparison, by_aspect=True), comparison.sides.ids
+        # These two are of the source whose column is being made.
+        self._effects: dict[str, list[Effect]] = {}
+        self._behind_method: set[Origin] = set()
         self._noise, self._home = 0, dict(comparison.sides.rules.home)
         self.marked: set[str] = set()
-        self._measure()
 
     def notes(self) -> list[str]:
         noise = say(
@@ -98,25 +100,31 @@ class Resubmission:
         parts += [say("note.confidential", self._lang)] * is_hidden
         return [*party_notes(self._comparison), *[noise] * bool(self._noise), *parts]
 
-    def _measure(self) -> None:
-        causes = Causes(self._comparison, by_aspect=True)
-        for row in self._reasons.rows(self._only):
-            source, gas, *labels, unit = row.key
-            pairs = zip(self._reasons.comparison.columns[2:], labels, strict=True)
-            labels = self._naming.labels(pair for pair in pairs if pair[0] not in self._home)
+    def _measure(self, source: str) -> None:
+        """Find the effects of each cause on a source, and the changes behind its method."""
+        self._effects, self._behind_method = defaultdict(list), set()
+        for row in self._reasons.rows_of(source):
+            _, gas, *labels, unit = row.key
+            pairs = zip(self._comparison.columns[2:], labels, strict=True)
+            names = tuple(self._naming.labels(pair for pair in pairs if pair[0] not in self._home))
             moves = [move for move in row.moves if not beyond_15_digits(move.previous, move.latest)]
             self._noise += len(row.moves) - len(moves)
+            row = row._replace(moves=moves)
             doubtful = frozenset[str]().union(
                 *(t.series.reconstructed for own in row.terms for t in own)
             )
-            for year, shares in causes.of_row(row._replace(moves=moves)).items():
+            parts = self._causes.parts_of(row)
+            for year, shares in self._causes.of_row(row, parts).items():
                 for cause, size in shares.items():
                     if size:
-                        effect = Effect(size, unit, gas, tuple(labels), year, year in doubtful)
-                        self._effects[source][cause].append(effect)
+                        effect = Effect(size, unit, gas, names, year, year in doubtful)
+                        self._effects[cause].append(effect)
+            unmixed = [part for part in parts if not part.split and part.shares.get("method")]
+            if unmixed:
+                self._behind_method.update(each[2] for each in self._reasons.behind(row, unmixed))
 
     def _definitions(self, source: str) -> list[Source | None]:
-        ids = zip(self._comparison.sides.inventories, self._reasons.ids(source), strict=True)
+        ids = zip(self._comparison.sides.inventories, self._ids(source), strict=True)
         return [with_stocks(side, name) if name else None for side, name in ids]
 
     def columns(self) -> Iterator[tuple[str, Column]]:
@@ -125,6 +133,7 @@ class Resubmission:
             if self._only is not None and source not in self._only:
                 continue
             was, now = (each.get(source) for each in self._estimated)
+            self._measure(source)
             if was and now:
                 column = self._revised(source)
             elif was and now is not None:
@@ -136,7 +145,7 @@ class Resubmission:
                 column = {"method": self._whole(source, status, f"log.{status}")}
             else:
                 column = {}
-            if column and not any(self._reasons.ids(source)):
+            if column and not any(self._ids(source)):
                 unknown = (each for each in ASPECTS[:3] if not self._stated.knows(source, each))
                 not_known = Revision("unchanged", say("log.not_known", lang))
                 column = dict.fromkeys(unknown, not_known) | column
@@ -145,7 +154,7 @@ class Resubmission:
 
     def _whole(self, source: str, status: str, opening: str) -> Revision:
         """A source that only one side estimates."""
-        effects = [each for own in self._effects[source].values() for each in own]
+        effects = [each for own in self._effects.values() for each in own]
         origins = self._reasons.of_source(source) or self._reasons.of_definition(source, "method")
         said = [say(opening, self._lang), *self._said(source, origins, is_leading=True)]
         text = "\n".join(filter(None, [said[0], _short(said[1:]), self._sizes(source, effects)]))
@@ -162,11 +171,11 @@ class Resubmission:
 
     def _cited(self, source: str, aspect: str, origins: list[Origin]) -> list[str]:
         """Where the data come from: as the revised inputs say, or else the changes."""
-        state, name = self._comparison.latest.state, self._reasons.ids(source)[1]
+        state, name = self._comparison.latest.state, self._ids(source)[1]
         found = [state.sources[name].reference] if name and aspect == "method" else []
         for subject in upstream(state, [Subject("source", name)]) if name else ():
-            if subject.kind == "quantity" and self._reasons.aspect(subject) == aspect:
-                editors = {origin for origin, _ in self._reasons.edits_of(subject)}
+            if subject.kind == "quantity" and self._reasons.trace.role_of(subject) == aspect:
+                editors = {origin for origin, _ in self._reasons.trace.edits_of(subject)}
                 found += [state.quantities[subject.name].reference] * bool(editors & {*origins})
         whole = (each.change.header for each in origins if each.reason == each.change.header.reason)
         cited = [each for header in whole for each in header.references]
@@ -183,7 +192,7 @@ class Resubmission:
         for field, fact in self._definition_facts(source):
             facts["method"].append(fact)
             origins["method"] += self._reasons.of_definition(source, field) if field else ()
-        if any(self._reasons.ids(source)):
+        if any(self._ids(source)):
             inputs, is_marked = self._inputs.of_source(source)
             self.marked.update([source] if is_marked else ())
             for aspect, lines in inputs.items():
@@ -193,29 +202,28 @@ class Resubmission:
         origins["method"] += self._stated.origins(source)
         if values := self._reported_values(source):
             facts["reported"] += value_facts({source: values}, self._comparison.years, self._naming)
-        for cause, effects in sorted(
-            self._effects[source].items(), key=lambda each: "coverage" in each[0]
-        ):
+        for cause, effects in sorted(self._effects.items(), key=lambda each: "coverage" in each[0]):
             if cause == "gwp":
                 old, new = (side.state.gwp or DASH for side in self._comparison.sides.inventories)
                 facts["gwp"].append(say("log.equation", self._lang, previous=old, latest=new))
             template = "log.coverage" if "coverage" in cause else "log.effect"
-            if cause == "factor" and not any(self._reasons.ids(source)):
+            if cause == "factor" and not any(self._ids(source)):
                 template = "log.implied_effect"
             facts[self._aspect(source, cause)].append(self._sizes(source, effects, template))
+        roles = self._reasons.roles(source)
         for origin in self._reasons.of_source(source):
-            aspects = self._reasons.aspects(source, origin)
-            if "reported" in aspects and not any(self._reasons.ids(source)):
+            aspects = set(roles[origin])
+            if "reported" in aspects and not any(self._ids(source)):
                 aspects |= {"activity", "factor"}  # They are shares of the imported figure.
-            for aspect in aspects or facts:
+            if origin in self._behind_method:  # Its inputs could not be mixed.
+                aspects.add("method")
+            for aspect in aspects:
                 origins[aspect].append(origin)
-        if self._effects[source].get("method") and not origins["method"]:
-            origins["method"] = self._reasons.of_source(source)  # Its inputs could not be mixed.
         revised = [aspect for aspect in ASPECTS if facts.get(aspect)]
         leading = self._leading(source, revised)
         column = {}
         for aspect in revised:
-            own = in_turn(dict.fromkeys(origins[aspect]))
+            own = in_turn(origins[aspect])
             said = self._said(source, own, is_leading=aspect == leading)
             short = self._said(source, self._own(own), is_leading=aspect == leading)
             if short and len(self._own(own)) < len(own) and source not in self._explained:
@@ -230,7 +238,7 @@ class Resubmission:
         """The row of the largest effect, apart from that of the GWP set."""
         sizes = {
             self._aspect(source, cause): max(abs(each.size) for each in effects)
-            for cause, effects in self._effects[source].items()
+            for cause, effects in self._effects.items()
             if cause != "gwp"
         }
         return max(revised, key=lambda aspect: sizes.get(aspect, ZERO), default="")
@@ -247,7 +255,7 @@ class Resubmission:
         return self._stated.briefly(source) if aspect == "method" else []
 
     def _plainly(self, source: str, aspect: str) -> str:
-        is_implied = aspect == "factor" and not any(self._reasons.ids(source))
+        is_implied = aspect == "factor" and not any(self._ids(source))
         return say("brief.implied_factor" if is_implied else f"brief.{aspect}", self._lang)
 
     def _reported_values(self, source: str) -> list[ChangedValue]:
@@ -270,7 +278,7 @@ class Resubmission:
         if old and latest and (old.gas, old.memo_labels) != (latest.gas, latest.memo_labels):
             return "method"
         named = named_in(latest, self._comparison.years) if latest else ()
-        return "activity" if "activity" in map(self._reasons.aspect, named) else "reported"
+        return "activity" if "activity" in map(self._reasons.trace.role_of, named) else "reported"
 
     def _definition_facts(self, source: str) -> Iterator[tuple[str, str]]:
         """Each with the field whose edit moves a total without moving the source's own figure."""

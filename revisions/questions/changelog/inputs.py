@@ -8,10 +8,9 @@ from methods.definitions import Pairs, key_of
 from methods.formulas.parsing import Subject
 from methods.periods import Years, by_year, period_for
 from revisions.attribution.changed_inputs import ChangedValue, changed_values
-from revisions.attribution.lineage import Reads
-from revisions.attribution.mixing import equations
-from revisions.attribution.reach import merged
+from revisions.attribution.mixing import equations, named_in, with_stocks
 from revisions.attribution.reasons import Reasons
+from revisions.attribution.trace import Link, reads_in
 from revisions.questions.changelog.facts import EquationFacts, value_facts
 from revisions.wording.footnotes import rests_on_reconstruction
 from revisions.wording.settings import setting_text
@@ -21,47 +20,49 @@ from revisions.wording.words import say
 class InputFacts:
     def __init__(self, reasons: Reasons, equations: EquationFacts) -> None:
         self._equations = equations
-        self._reasons, self._comparison = reasons, reasons.comparison
+        self._trace, self._comparison = reasons.trace, reasons.comparison
         self._sides, self._lang = reasons.comparison.sides.inventories, reasons.comparison.view.lang
         self._naming = reasons.comparison.sides.naming
         self._changed: dict[tuple[str, Years, bool, bool], list[ChangedValue]] = {}
 
     def of_source(self, source: str) -> tuple[dict[str, list[str]], bool]:
         """Sentences by aspect, and whether any of them rests on a reconstruction."""
-        if not self._reasons.steps_behind(source):
-            return {}, False
-        reach = self._reasons.reach(source)
         values: dict[str, dict[str, list[ChangedValue]]] = defaultdict(dict)
         facts: dict[str, list[str]] = defaultdict(list)
-        is_marked, used = False, [set(each) for each in reach.upstream]
-        by_aspect: dict[str, list[Reads]] = defaultdict(list)
-        for side in reversed(reach.through):
-            for named, reads in side.items():
-                by_aspect[self._reasons.aspect(named)].append(reads)
-        for aspect, several in by_aspect.items():
-            for subject, read in merged(several).items():
+        by_role: dict[str, list[Link]] = defaultdict(list)
+        for link in self._trace.links(source):
+            if link.start:
+                by_role[link.role].append(link)
+        behind = self._trace.behind(source) if by_role else [[], []]
+        is_marked, named = False, self._named_before(source)
+        for aspect, links in by_role.items():
+            reads = reads_in(links)
+            for subject in dict.fromkeys([*behind[1], *behind[0]]):
                 sides = [
                     side if subject in own else None
-                    for side, own in zip(self._sides, used, strict=True)
+                    for side, own in zip(self._sides, behind, strict=True)
                 ]
                 # What only the old equation rested on is told by the inputs that it named.
-                if not (sides[1] or subject in reach.through[0]):
+                if subject not in reads or not (sides[1] or subject in named):
                     continue
                 if subject.kind == "source":
                     facts[aspect] += self._of_emissions(subject, sides)
                     continue
+                read = reads[subject]
                 years = tuple(sorted(set(self._comparison.years).union(*read.values())))
                 facts[aspect] += self._of_definition(subject, sides, years)
                 if found := list(self._of_values(subject, sides, years, read)):
-                    mark = "*" * any(
-                        side and rests_on_reconstruction(side, subject) for side in sides
-                    )
-                    name = self._naming.quantity(subject.name) + mark
+                    name = self._naming.quantity(subject.name)
+                    if any(side and rests_on_reconstruction(side, subject) for side in sides):
+                        name, is_marked = f"{name}*", True
                     values[aspect].setdefault(name, []).extend(found)
-                    is_marked = is_marked or bool(mark)
         for aspect, by_name in values.items():
             facts[aspect] += value_facts(by_name, self._comparison.years, self._naming)
         return facts, is_marked
+
+    def _named_before(self, source: str) -> tuple[Subject, ...]:
+        name = self._comparison.sides.ids(source)[0]
+        return named_in(with_stocks(self._sides[0], name), self._comparison.years) if name else ()
 
     def _of_emissions(self, subject: Subject, sides: list[Inventory | None]) -> list[str]:
         old, new = (side.state.sources[subject.name].method if side else None for side in sides)

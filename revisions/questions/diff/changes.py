@@ -10,8 +10,7 @@ from ledger.provenance import Origin
 from methods.definitions import in_language
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
-from revisions.attribution.effects import Effects, replay_for
-from revisions.attribution.reasons import in_turn, reasons_for
+from revisions.attribution.reasons import Reasons, in_turn, reasons_for
 from revisions.comparison.comparison import Comparison, Move, Row
 from revisions.comparison.impact import Impact
 from revisions.comparison.notes import notes_on
@@ -33,10 +32,13 @@ def changes_table(history: History, comparison: Comparison, asked: Asked) -> Tab
     lang, sides = comparison.view.lang, comparison.sides.inventories
     notes = [*comparison.plan.notes, *comparison.plan.unconverted(comparison.terms)]
     impact = Impact(comparison.sides, comparison.columns, asked.without)
+    reasons = reasons_for(history, comparison)
+    figures: list[Figure]
     if asked.top:
-        figures = _of_leaves(history, comparison, chosen_rows(comparison, asked, impact))
+        rows = chosen_rows(comparison, asked, impact)
+        figures = [(row, reasons.effects_on(row).get(row.moves[0].year, {})) for row in rows]
     else:
-        figures = _of_rows(history, comparison)
+        figures = _of_rows(reasons)
     if asked.by_size:
         sizes = Sizes(comparison, impact, [row for row, _ in figures])
         figures.sort(key=lambda each: sizes.of(each[0], each[0].moves[0]), reverse=True)
@@ -60,25 +62,17 @@ def changes_table(history: History, comparison: Comparison, asked: Asked) -> Tab
     return Table((*comparison.columns, *COLUMNS), lines, title, notes, lang=lang, for_people=people)
 
 
-def _of_rows(history: History, comparison: Comparison) -> list[Figure]:
+def _of_rows(reasons: Reasons) -> list[Figure]:
     """Also the figures whose effects offset each other, unless a tolerance is asked for."""
-    effects, found = Effects(replay_for(history, comparison), comparison), list[Figure]()
-    for key in in_order(effects.by_figure):
-        terms = comparison.terms.get(key, [[], []])
-        moves = {move.year: move for move in comparison.moves(terms)}
-        for year, by_origin in sorted(effects.by_figure[key].items()):
+    comparison, found = reasons.comparison, list[Figure]()
+    for key in in_order(comparison.terms):
+        terms, effects = comparison.terms[key], reasons.of_rows.of(key)
+        moves = {move.year: move for move in comparison.moves(terms)} if effects else {}
+        for year in sorted(effects):
             if year in moves or not comparison.tolerance:
-                move = moves.get(year, Move(year, None, None, ZERO, "unchanged"))
-                found.append((Row(key, terms, [move]), by_origin))
+                move = moves.get(year) or Move(year, None, None, ZERO, "unchanged")
+                found.append((Row(key, terms, [move]), effects[year]))
     return found
-
-
-def _of_leaves(history: History, comparison: Comparison, rows: list[Row]) -> list[Figure]:
-    if comparison.plan.by_source:
-        reasons = reasons_for(history, comparison)
-        return [(row, reasons.effects_on(row, row.moves[0].year)) for row in rows]
-    effects = Effects(replay_for(history, comparison), comparison)
-    return [(row, effects.of_figure(row.key, row.moves[0].year)) for row in rows]
 
 
 def _for_people(comparison: Comparison, noise: set[tuple[Cell, ...]], table: Table) -> Table:

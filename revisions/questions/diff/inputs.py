@@ -1,25 +1,24 @@
 """The list of changed inputs: equations, definitions and values."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from ledger.history import History
 from methods.categories import natural
-from methods.definitions import Pairs, Quantity, Source, labels_of
-from methods.formulas.dependencies import subjects, upstream
-from methods.formulas.label_units import read_as
+from methods.definitions import Quantity, Source
+from methods.formulas.dependencies import subjects
 from methods.formulas.parsing import Subject, parse_formula
 from methods.periods import spans
+from methods.units.gases import plain_gas
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported, changed_values
-from revisions.attribution.edits import CellEdit, Edit, FieldEdit, SettingEdit, WholeEdit
-from revisions.attribution.lineage import Lineage, Reads, node_for
+from revisions.attribution.edits import Edit, FieldEdit, WholeEdit
 from revisions.attribution.mixing import aspect_of
-from revisions.attribution.reach import is_read, merged
-from revisions.attribution.reasons import Reasons, in_turn, reasons_for
+from revisions.attribution.reasons import in_turn, reasons_for
 from revisions.attribution.survivors import Authored
+from revisions.attribution.trace import Reads, Trace, reads_in
 from revisions.comparison.comparison import Comparison
 from revisions.wording.figures import DECIMALS, places_apart, with_unit
 from revisions.wording.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction
@@ -72,7 +71,7 @@ def inputs_table(
 ) -> Table:
     """With `only`, it has the inputs of those sources alone."""
     lang, sides = comparison.view.lang, comparison.sides.inventories
-    listing = _Listing(reasons_for(history, comparison), only)
+    listing = _Listing(reasons_for(history, comparison).trace, comparison, only)
     rows, marked = list[Line](), []
     for subject in listing.subjects():
         own = list(listing.of_subject(subject))
@@ -119,33 +118,29 @@ def side_by_side(table: Table) -> Table:
 class _Listing:
     """Under a filter, an input is listed only as far as it decides the figures selected."""
 
-    def __init__(self, reasons: Reasons, only: Collection[str] | None) -> None:
-        self._only = only
-        self._reasons, self._comparison = reasons, reasons.comparison
-        self._sides, self._view = self._comparison.sides.inventories, self._comparison.view
-        self._by_labels: dict[Subject, dict[Pairs | None, list[Authored]]] = {}
-        self._lineages = [Lineage(side) for side in self._sides]
+    def __init__(self, trace: Trace, comparison: Comparison, only: Collection[str] | None) -> None:
+        self._trace, self._comparison, self._only = trace, comparison, only
+        self._sides, self._view = comparison.sides.inventories, comparison.view
 
-    @cached_property
     def _sources(self) -> list[str]:
-        found = {
-            e.source for own in self._comparison.sides.selected for e in own if e.series.computed
-        }
-        chosen, everything = self._comparison.sides.chosen, self._reasons.computed_sources()
-        everything = [each for each in everything if self._only is None or each in self._only]
+        sides = self._comparison.sides
+        names = [
+            each for each in sides.computed_sources() if self._only is None or each in self._only
+        ]
         if self._view.where:
-            return [name for name in everything if name in found]
-        return [name for name in everything if chosen is None or name in chosen]
+            selected = {e.source for own in sides.selected for e in own if e.series.computed}
+            return [name for name in names if name in selected]
+        return [name for name in names if sides.chosen is None or name in sides.chosen]
 
     @cached_property
     def _readers(self) -> dict[Subject, dict[str, Reads]]:
-        """For each subject, the sources that rest on it, with all that they read."""
+        """For each subject, the sources that rest on it, with the changed values that they read."""
         found: dict[Subject, dict[str, Reads]] = defaultdict(dict)
-        for source in self._sources:
-            reads = self._reasons.reach(source).merged()
+        for source in self._sources():
+            reads = reads_in(self._trace.links(source))
             found[Subject("source", source)][source] = reads
-            for side, name in zip(self._sides, self._reasons.ids(source), strict=True):
-                for subject in upstream(side.state, [Subject("source", name)])[1:] if name else ():
+            for behind in self._trace.behind(source):
+                for subject in behind[1:]:
                     found[subject][source] = reads
         return found
 
@@ -161,26 +156,15 @@ class _Listing:
             if subject.name in readers or any(subject in reads for reads in readers.values())
         ]
 
-    def _why(self, edits: Iterable[Authored], wanted: Callable[..., bool]) -> tuple[str, str]:
-        ordered = in_turn({origin: None for origin, edit in edits if wanted(edit)})
-        return numbers_of(ordered), reason_text(ordered, self._view.lang)
-
-    def _edits_of(self, reads: Reads) -> Iterator[Authored]:
-        """The edits of those rows, and of the definitions that they belong to."""
-        for subject, rows in reads.items():
-            if subject not in self._by_labels:
-                self._by_labels[subject] = defaultdict(list)
-                for origin, edit in self._reasons.edits_of(subject):
-                    for labels in _labels_of(edit):
-                        self._by_labels[subject][labels].append((origin, edit))
-            for labels in (None, *rows):
-                yield from self._by_labels[subject].get(labels, ())
+    def _why(self, edits: Iterable[Authored]) -> tuple[str, str]:
+        origins = in_turn(origin for origin, _ in edits)
+        return numbers_of(origins), reason_text(origins, self._view.lang)
 
     def of_subject(self, subject: Subject) -> Iterator[Line]:
         old: Source | Quantity | None
         new: Source | Quantity | None
         if subject.kind == "source":
-            ids = zip(self._sides, self._reasons.ids(subject.name), strict=True)
+            ids = zip(self._sides, self._comparison.sides.ids(subject.name), strict=True)
             old, new = (side.state.sources[name] if name else None for side, name in ids)
             head: Line = (subject.name, "", "method")
         else:
@@ -192,9 +176,8 @@ class _Listing:
         for field, was, now in changed_fields(old, new):
             before, after = setting_text(was), setting_text(now)
             status = "added" if before is None else "removed" if after is None else "changed"
-            why = self._why(
-                self._reasons.edits_of(subject), lambda e, own=field: _sets_field(e, own)
-            )
+            edits = self._trace.edits_of(subject)
+            why = self._why(each for each in edits if _sets_field(each[1], field))
             item = "equation" if field == "method" else field
             yield (*head, item, "", "", before, "", after, "", status, "published", *why)
         if any(isinstance(each, Quantity) and not each.formula for each in (old, new)):
@@ -212,9 +195,10 @@ class _Listing:
             subject.name in side.state.quantities and rests_on_reconstruction(side, subject)
             for side in self._sides
         ]
-        for value in changed_values(
-            self._sides[0], self._sides[1], subject.name, tuple(sorted(compared | read))
-        ):
+        horizon = tuple(sorted(compared | read))
+        values = changed_values(self._sides[0], self._sides[1], subject.name, horizon)
+        edits = self._trace.edits_behind(subject.name, horizon) if values else {}
+        for value in values:
             by_source = {
                 name: value.years_in(reads.get(subject, {})) for name, reads in readers.items()
             }
@@ -225,56 +209,26 @@ class _Listing:
                 is_marked = (marks[0] and value.previous is not None) or (
                     marks[1] and value.latest is not None
                 )
-                reads = self._reads(subject, value)
-                why = self._why(
-                    self._edits_of(reads), lambda edit, own=reads: _moves_value(edit, own)
-                )
+                why = self._why(each for each in value.among(edits) if _moves_values(each[1]))
                 yield (users, *head[1:], *_value_cells(value), basis_of(is_marked), *why)
-
-    def _reads(self, subject: Subject, value: ChangedValue) -> Reads:
-        """What a value rests on: itself, the anchors of its fill rule, or its former formula."""
-        found = []
-        for lineage in self._lineages:
-            quantity = lineage.side.state.quantities.get(subject.name)
-            if quantity and (quantity.fill or quantity.formula or value.is_total):
-                horizon = (
-                    lineage.side.years
-                    if set(value.years) <= set(lineage.side.years)
-                    else value.years
-                )
-                found.append(
-                    lineage.reads(
-                        lineage.strands(node_for(subject), dict(value.labels), value.years, horizon)
-                    )
-                )
-        reads = merged(found)
-        reads[subject][value.labels].update(value.years)
-        return reads
 
     def of_reported(self) -> Iterator[Line]:
         changed = changed_reported(self._comparison)
         for source in sorted(changed, key=natural):
+            edits: dict[object, list[Authored]] = defaultdict(list)
+            for link in self._trace.links(source):
+                if link.edit and not link.named:
+                    edits[link.figure, link.year].append(link.edit)
             for entry, value in changed[source]:
-                origins = self._reasons.of_reported(entry, value.years)
-                why = numbers_of(origins), reason_text(origins, self._view.lang)
+                figure = plain_gas(entry.series.gas), entry.series.labels
+                why = self._why(each for year in value.years for each in edits[figure, year])
                 yield (source, "", "reported", *_value_cells(value), "published", *why)
 
     def of_gwp(self) -> Iterator[Line]:
         old, new = (side.state.gwp or None for side in self._sides)
         if old != new:
-            why = self._why(
-                self._reasons.edits_of(None),
-                lambda e: isinstance(e, SettingEdit) and e.section == "gwp",
-            )
+            why = self._why(self._trace.settings("gwp"))
             yield ("", "", "gwp", "gwp", "", "", old, "", new, "", "changed", "published", *why)
-
-
-def _labels_of(edit: Edit) -> set[Pairs | None]:
-    """As they are stored, and as formulas see them."""
-    if not (isinstance(edit, CellEdit) and edit.quantity):
-        return {None}
-    stored = tuple(sorted(zip(edit.quantity.dimensions, labels_of(edit.key), strict=True)))
-    return {stored, read_as(edit.quantity, edit.key)}
 
 
 def _sets_field(edit: Edit, field: str) -> bool:
@@ -285,10 +239,9 @@ def _sets_field(edit: Edit, field: str) -> bool:
     return isinstance(edit, FieldEdit) and edit.field == field
 
 
-def _moves_value(edit: Edit, reads: Reads) -> bool:
-    if isinstance(edit, FieldEdit):
-        return edit.field in ("formula", "fill")
-    return is_read(edit, reads)
+def _moves_values(edit: Edit) -> bool:
+    """A new name or citation does not."""
+    return not isinstance(edit, FieldEdit) or edit.field in ("formula", "fill")
 
 
 def _value_cells(value: ChangedValue) -> Line:

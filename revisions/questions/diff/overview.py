@@ -8,7 +8,7 @@ from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.headlines import headlines
-from revisions.comparison.impact import Impact
+from revisions.comparison.impact import Impact, impacts_of
 from revisions.comparison.ranking import for_ranking
 from revisions.comparison.totals import Totals
 from revisions.questions.diff.rows import (
@@ -16,7 +16,6 @@ from revisions.questions.diff.rows import (
     Asked,
     chosen_rows,
     figure_cells,
-    impacts_of,
     with_names,
 )
 from revisions.wording.table import LONG, Table

@@ -1,5 +1,6 @@
 """The recalculation table: a line for each figure that moved."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -7,15 +8,18 @@ from functools import partial
 from typing import NamedTuple
 
 from ledger.history import History
+from ledger.provenance import Origin
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
 from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
 from revisions.attribution.mixing import Shares
+from revisions.attribution.reasons import reasons_for
 from revisions.comparison.comparison import Comparison, Row
-from revisions.comparison.impact import Impact, percent_of
+from revisions.comparison.impact import Impact, impacts_of, percent_of
+from revisions.comparison.leaf_rows import LeafRows, head_of
 from revisions.comparison.notes import notes_on, rest_notes
-from revisions.comparison.ranking import Sizes, head_of, leaf_rows
+from revisions.comparison.ranking import Sizes
 from revisions.comparison.rows import reconstructed
 from revisions.comparison.titles import source_name
 from revisions.questions.diff.reasons import reason_notes
@@ -41,7 +45,7 @@ class Asked(NamedTuple):
 def chosen_rows(comparison: Comparison, asked: Asked, impact: Impact) -> list[Row]:
     """The largest leaves come each in its year of largest change. By size, each year is a row."""
     if asked.top:
-        rows = leaf_rows(comparison)
+        rows = LeafRows(comparison).rows()
         sizes = Sizes(comparison, impact, rows)
         return [row._replace(moves=[sizes.peak(row)]) for row in sizes.ranked(rows)[: asked.top]]
     rows = list(comparison.rows(everything=asked.everything))
@@ -63,11 +67,23 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     notes += [] if asked.top else rest_notes(comparison)
     causes = Causes(comparison) if asked.causes else None
     lines: list[tuple[Cell, ...]] = []
-    shares: list[Mapping[str, Shares]] = []
+    behind: dict[tuple[str, Origin], set[str]] = defaultdict(set)
     for row in rows:
-        shares += [causes.of_row(row)] if causes else []
         impacts = impacts_of(row, comparison, impact) if history else {}
-        lines += figure_cells(row, impacts, shares[-1] if causes else None)
+        if causes is None:
+            lines += figure_cells(row, impacts, None)
+            continue
+        parts = causes.parts_of(row)
+        shares = causes.of_row(row, parts)
+        lines += figure_cells(row, impacts, shares)
+        for part, cause, origin in (
+            reasons_for(history, comparison).behind(row, parts) if history else ()
+        ):
+            if shares[part.year].get(cause):
+                entry = head_of(row) if comparison.plan.by_source else part.pair.head
+                behind[cause, origin].add(
+                    row.key[0] if row.pairs is None and comparison.plan.by_source else entry.source
+                )
     notes = [
         *comparison.plan.notes,
         *notes,
@@ -75,7 +91,7 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     ]
     if causes and history:
         notes += [*factor_notes(sides, lang), *method_notes(comparison)]
-        notes += reason_notes(history, comparison, rows, shares)
+        notes += reason_notes(comparison, behind)
     marked = {
         t.series.source for row in rows for own in row.terms for t in own if t.series.reconstructed
     }
@@ -89,18 +105,6 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     columns = (*comparison.columns, *FIGURES, *(CAUSES if causes else ()))
     people, factor = partial(for_people, comparison), factor_word(sides) if causes else "factor"
     return Table(columns, lines, title, notes, lang=lang, for_people=people, factor=factor)
-
-
-def impacts_of(row: Row, comparison: Comparison, impact: Impact) -> dict[str, Decimal | None]:
-    """A figure that another stands for moves no total."""
-    totals, idle = impact.total_for(row.key, head_of(row)), comparison.idle_years(row)
-    return {
-        move.year: percent_of(
-            ZERO if move.year in idle and move.difference else move.difference,
-            totals.get(move.year),
-        )
-        for move in row.moves
-    }
 
 
 def figure_cells(

@@ -9,8 +9,9 @@ from workbench import Bench, figures, near, shared
 import revisions
 from ledger.book import history_of
 from methods.accounts import Accounts
-from methods.accounts.entries import Rules, numbers
-from revisions.comparison.totals import all_gases
+from methods.accounts.entries import rules_for
+from methods.accounts.sums import numbers
+from revisions.comparison.totals import in_equivalent
 
 
 def pair(folder, old, new):
@@ -83,7 +84,9 @@ def test_the_leaves_by_gas_give_the_workbooks_own_sectors(bench, name):
     bench.load(file := shared(f"real/{name}"), sectoral=True)
     side = history_of(bench.ledger).inventory("a")
     gases = [each for each in side.reported if each.gas != "GHG"]
-    accounts = Accounts(gases, side.tree, Rules.of(gases, side.state.dimensions, side.state.gwp))
+    accounts = Accounts(
+        gases, side.tree, rules_for(gases, side.state.dimensions)._replace(gwp=side.gwp)
+    )
     seen = set()
     for row in openpyxl.load_workbook(file, read_only=True)["Summary2"].values:
         cells = [cell for cell in row if cell not in (None, "")]
@@ -92,7 +95,7 @@ def test_the_leaves_by_gas_give_the_workbooks_own_sectors(bench, name):
         )
         if is_sector and (sector := cells[0][0]) not in seen:
             seen.add(sector)
-            leaves = [each for each in accounts.leaves if each.entry.sector == sector]
-            (total,) = numbers(all_gases(leaves, side.state.gwp)).values()
+            leaves = [each for each in accounts.leaves if each.entry.place.sector == sector]
+            (total,) = numbers(in_equivalent(accounts, leaves)).values()
             assert near(total, Decimal(cells[-1]))
     assert len(seen) == 5

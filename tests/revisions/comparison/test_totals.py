@@ -285,13 +285,13 @@ def test_a_part_follows_its_whole_to_a_new_id(bench):
 
 
 def test_the_largest_leaves_have_all_their_effects(bench):
-    bench.load("code,gas,unit,2020\na,CH4,kt,1\nb,HFC-41,kt,1\nc,CO2,kt,1\n", gwp="AR4")
+    bench.load("code,gas,unit,2020\na,CH4,kt,1\nb,C7F16,kt,1\nc,CO2,kt,1\n", gwp="AR4")
     bench.next()
     bench.set("a", 2, "Survey", year=2020)
     bench.set("c", 2, "Small", year=2020)
     bench.apply('gwp = "AR5"', "New set")
     assert figures(bench.diff(top=2, changes=True), "effect", "source", "reason") == {
-        ("b", "New set"): 116,
+        ("b", "New set"): 7820,
         ("a", "Survey"): 25,
         ("a", "New set"): 6,
     }

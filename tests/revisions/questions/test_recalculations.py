@@ -223,7 +223,7 @@ def test_without_a_gwp_set_each_gas_has_its_own_total(bench):
 
 
 def test_a_gas_that_only_one_set_lists_is_no_change(bench):
-    table = "category,gas,unit,2000\n2,HFC-41,t,3\n2,CO2,t,1\n"
+    table = "category,gas,unit,2000\n2,C7F16,t,3\n2,CO2,t,1\n"
     bench.load(table, gwp="AR4")
     bench.next()
     bench.load(table, gwp="AR5")

@@ -1,4 +1,4 @@
-"""Whole submissions: what only one of two has a place for."""
+"""Whole submissions in CRF or CRT: the rows that only one of two has a place for."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ Known = tuple[Path, str, Pairs]
 
 
 class Unmatched:
-    """These series are left out of both accounts, so that each stays within its parent's figure.
+    """These series have no rows in a comparison, and are compared within their parent's figure.
 
     They are the parts of a figure that both sides have, if the other side lacks their category or
     does not split that figure at all; and notation keys in cells that the other leaves empty.

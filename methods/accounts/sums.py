@@ -1,0 +1,150 @@
+"""Adding terms up, year by year."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from typing import Any, cast
+
+from methods.accounts.entries import ByYear, Term
+from methods.units.conversions import gas_conversion
+from methods.units.potentials import GwpSet
+from methods.values import (
+    ONE,
+    WITHHELD,
+    ZERO,
+    Value,
+    is_number,
+    read_number,
+    scaled,
+    total,
+    value_of,
+)
+
+# The cells in which two rows differ: by year, the old value and the new, or None for none.
+Revised = Mapping[str, tuple[Value | None, Value | None]]
+
+
+def term_in(term: Term, unit: str, gwp: GwpSet) -> Term | None:
+    """A term that is in its entry's unit, in another."""
+    entry = term.entry
+    if entry.series.unit == unit:
+        return term
+    factor = gas_conversion(entry.gas, entry.unit, unit, gwp)
+    return None if factor is None else term.times(factor)
+
+
+def converted(terms: Iterable[Term], unit: str, gwp: GwpSet) -> list[Term]:
+    """Those terms, each in its entry's unit, that convert to another."""
+    return [own for term in terms if (own := term_in(term, unit, gwp))]
+
+
+def add(terms: Sequence[Term], years: Collection[str] | None = None) -> ByYear:
+    """The total of the terms in each year, or at least in some."""
+    if any([term.entry.series.pools for term in terms]):  # noqa: C419 (a list is quicker)
+        return {**_added(terms, years), **dict.fromkeys(_withheld_years(terms), WITHHELD)}
+    return _added(terms, years)
+
+
+def _withheld_years(terms: Sequence[Term]) -> set[str]:
+    """Those in which a sum has a hidden figure, but not the pool that stands for it."""
+    pools = {each.series.name: each.cells for each in terms if each.series.is_pool}
+    return {
+        year
+        for term in terms
+        for name in term.series.pools
+        for year, cell in term.cells.items()
+        if cell in ("C", WITHHELD) and not is_number(pools.get(name, {}).get(year))
+    }
+
+
+def _added(terms: Sequence[Term], wanted: Collection[str] | None) -> ByYear:
+    if len(terms) == 1 and terms[0].factor == ONE:
+        return terms[0].cells
+    subtotals: dict[str, list[Value]] = defaultdict(list)
+    for factor, year, _, values in _columns(terms, wanted):
+        subtotals[year].append(_total(values, factor))
+    return _totals(subtotals)
+
+
+def add_revised(
+    old: Sequence[Term],
+    new: Sequence[Term],
+    revised: Sequence[Revised],
+    years: Collection[str] | None,
+) -> tuple[ByYear, ByYear]:
+    """Two sums of the same terms, in some years. The old is the new, but for the revised cells.
+
+    Reading a stored number takes longer than adding it, so a cell that both have is read once.
+    """
+    if len(new) == 1 or any(None in cells for own in revised for cells in own.values()):
+        return add(old, years), add(new, years)
+    by_year: dict[str, list[tuple[int, Value]]] = defaultdict(list)
+    for index, own in enumerate(revised):
+        for year, (previous, _) in own.items():
+            by_year[year].append((index, cast(Value, previous)))
+    before, after = defaultdict[str, list[Value]](list), defaultdict[str, list[Value]](list)
+    for factor, year, positions, values in _columns(new, years):
+        after[year].append(_total(values, factor))
+        for index, previous in by_year[year]:
+            if index in positions:
+                values[positions[index]] = previous
+        before[year].append(_total(values, factor))
+    return _totals(before), _totals(after)
+
+
+def _columns(
+    terms: Sequence[Term], wanted: Collection[str] | None
+) -> Iterator[tuple[Decimal, str, dict[int, int], list[Value]]]:
+    """The values of each year, for the terms that have the same factor and the same years.
+
+    With them comes where in those values each term is, by its index.
+    """
+    alike: dict[tuple[Decimal, tuple[str, ...]], dict[int, int]] = defaultdict(dict)
+    for index, term in enumerate(terms):
+        positions = alike[term.factor, tuple(term.cells)]
+        positions[index] = len(positions)
+    for (factor, years), positions in alike.items():
+        columns = zip(*[terms[index].cells.values() for index in positions], strict=True)
+        for year, column in zip(years, columns, strict=True):
+            if wanted is None or year in wanted:
+                yield factor, year, positions, _values(column)
+
+
+def _values(column: tuple[Any, ...]) -> list[Value]:
+    if type(column[0]) is not str and str not in set(map(type, column)):
+        return list(column)
+    try:
+        return list(map(read_number, column))
+    except (InvalidOperation, TypeError):
+        return list(map(value_of, column))
+
+
+def _total(values: list[Any], factor: Decimal) -> Value:
+    try:
+        whole: Value = sum(values, ZERO)
+    except TypeError:  # Some are notation keys.
+        whole = total(values)
+    return whole if factor is ONE else scaled(whole, factor)
+
+
+def _totals(subtotals: Mapping[str, list[Value]]) -> ByYear:
+    return {year: total(own) if len(own) > 1 else own[0] for year, own in subtotals.items()}
+
+
+def numbers(terms: Sequence[Term]) -> dict[str, Decimal]:
+    """The total of the terms, in the years in which it is a number."""
+    return only_numbers(add(terms))
+
+
+def only_numbers(cells: ByYear) -> dict[str, Decimal]:
+    values = {year: value_of(cell) for year, cell in cells.items()}
+    return {year: value for year, value in values.items() if isinstance(value, Decimal)}
+
+
+def without_members(terms: list[Term], unions: frozenset[tuple[str, str]]) -> list[Term]:
+    """In a sum over inventories, a union stands for its members wherever it has a number."""
+    for union in unions:
+        years = set[str]().union(*(t.numbered for t in terms if union in t.entry.context))
+        terms = [term if union in term.entry.context else term.without(years) for term in terms]
+        terms = [term for term in terms if term.cells]
+    return terms

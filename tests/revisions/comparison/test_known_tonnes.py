@@ -1,0 +1,122 @@
+"""Any two breakdowns of known tonnes give the known totals, and one consistent recalculation."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from known_tonnes import CODES, GROUPS, GWP, LAND, SECTORS, YEARS, Box, two_submissions
+
+from methods.values import amount
+from revisions import diff, series, totals
+from revisions.attribution.causes import CAUSES
+
+NATIONAL = ("with-lulucf", "without-lulucf")
+
+
+def seeded(test):
+    """A smaller seed gives no simpler tables, so a failure is not shrunk."""
+    return settings(phases=[Phase.generate])(given(st.integers(0, 10**9))(test))
+
+
+def known(world, party, scope, gas, year, **labels):
+    box = Box(party, "" if scope in NATIONAL else scope, gas, **labels)
+    land = world.amount(box._replace(code=LAND), year) if scope == "without-lulucf" else 0
+    return world.amount(box, year) - land
+
+
+def by_total(table, column):
+    return {(r["party"], r["scope"], r["gas"], r["year"]): amount(r[column]) for r in table}
+
+
+def assert_totals(drawn, table, world, column, **labels):
+    found = by_total(table, column)
+    gases = [*GROUPS, *GWP["AR4"]] if "gas" in drawn.always else ["GHG"]
+    for party in world.parties:
+        for scope in (*NATIONAL, *SECTORS):
+            for gas in gases:
+                for year in YEARS:
+                    key = party, scope, gas, year
+                    assert found.get(key, 0) == known(world, *key, **labels), key
+
+
+def change_of_total(drawn):
+    old, new = drawn.worlds
+    return {
+        (party, year): known(new, party, NATIONAL[0], "GHG", year)
+        - known(old, party, NATIONAL[0], "GHG", year)
+        for party in old.parties
+        for year in YEARS
+    }
+
+
+def leaves(drawn, year, **options):
+    return drawn.bench.diff(top=10_000, year=year, unit="kt CO2 eq", **options)
+
+
+def is_near(one, other):
+    return abs(one - other) < Decimal("1e-15")
+
+
+@seeded
+def test_totals_are_the_known_tonnes(seed):
+    drawn = two_submissions(seed)
+    ledger, (old, new) = drawn.bench.ledger, drawn.worlds
+    assert_totals(drawn, totals(ledger, "a"), old, "value")
+    both = totals(ledger, "a", "b")
+    assert_totals(drawn, both, old, "previous")
+    assert_totals(drawn, both, new, "latest")
+    if "gas" in drawn.always:
+        for row in series(ledger, "b", by="gas"):
+            if row["gas"] not in GROUPS:
+                key = row["party"], NATIONAL[0], row["gas"], row["year"]
+                assert amount(row["value"]) == known(new, *key)
+    if "fuel" in drawn.always:
+        assert_totals(drawn, totals(ledger, "b", where={"fuel": "coal"}), new, "value", fuel="coal")
+
+
+@seeded
+def test_leaves_impacts_effects_and_causes_add_up_to_the_change_of_the_total(seed):
+    drawn = two_submissions(seed)
+    change = change_of_total(drawn)
+    for year in YEARS:
+        rows, effects = leaves(drawn, year, causes=True), leaves(drawn, year, changes=True)
+        for party in drawn.worlds[1].parties:
+            own = [row for row in rows if row["party"] == party]
+            assert sum(amount(row["difference"]) for row in own) == change[party, year]
+            assert sum(r["effect"] for r in effects if r["party"] == party) == change[party, year]
+            if total := known(drawn.worlds[1], party, NATIONAL[0], "GHG", year):
+                impact = sum(amount(row["impact_percent"]) for row in own)
+                assert is_near(impact, Decimal(100 * change[party, year]) / total)
+    by_sector = defaultdict(Decimal)
+    for row in totals(drawn.bench.ledger, "a", "b", where={"gas": "GHG"}):
+        sign = {"with-lulucf": -1, "without-lulucf": 0}.get(row["scope"], 1)
+        for cause in CAUSES:
+            by_sector[row["party"], row["year"], cause] += sign * amount(row[cause])
+    assert all(is_near(each, 0) for each in by_sector.values()), by_sector
+
+
+@seeded
+def test_more_or_less_detail_is_no_recalculation(seed):
+    drawn = two_submissions(seed, revised=False)
+    for year in YEARS:
+        assert not [row for row in leaves(drawn, year) if row["difference"]]
+    for row in totals(drawn.bench.ledger, "a", "b", where={"gas": "GHG"}):
+        assert not any(row[cause] for cause in CAUSES), row
+
+
+@seeded
+def test_a_filter_selects_rows_and_changes_none(seed):
+    drawn = two_submissions(seed)
+    ledger, chance = drawn.bench.ledger, drawn.chance
+    rows = list(diff(ledger, "a", "b", detail=True, causes=True))
+    for row in chance.sample(rows, min(2, len(rows))):
+        name = chance.choice(["source", "gas", "fuel", "party", "year"])
+        if row[name] and (name != "source" or row[name] in CODES):
+            option = (
+                {name: row[name]} if name in ("source", "year") else {"where": {name: row[name]}}
+            )
+            found = diff(ledger, "a", "b", detail=True, causes=True, **option)
+            assert [each for each in found if each[name] == row[name]] == [
+                each for each in rows if each[name] == row[name]
+            ]
