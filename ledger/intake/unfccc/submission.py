@@ -1,12 +1,9 @@
 """One reading of all the workbooks of a submission, each for its own year."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import NamedTuple
 
-from ledger import progress
 from ledger.intake.layouts import unfccc_tables
 from ledger.intake.layouts.reading import Head, Reading
 from ledger.intake.options import ImportOptions
@@ -15,80 +12,48 @@ from ledger.intake.sheets.workbooks import open_workbook
 from ledger.intake.text.numbers import Native
 from ledger.intake.text.years import year_of
 from ledger.intake.unfccc.contents import Cell, Contents
-from ledger.intake.unfccc.figures import ALL_FUELS, read_form, unfilled
-from ledger.intake.unfccc.forms import catalogue, forms, sheets_named
+from ledger.intake.unfccc.figures import ALL_FUELS
+from ledger.intake.unfccc.forms import catalogue, sheets_named
 from ledger.intake.unfccc.members import Member
-from ledger.intake.unfccc.outline import label_of, lineage
-from ledger.intake.unfccc.remarks import read_remarks
+from ledger.intake.unfccc.outline import lineage
+from ledger.intake.unfccc.workbooks import Workbook, read_workbooks
 from methods import statements
 from methods.accounts.entries import PARTY
 from methods.categories import TOTAL_WITH_LAND, TOTAL_WITHOUT_LAND, natural
 from methods.definitions import Category, Dimension, Standing
 from methods.implied import ACTIVITY, ACTIVITY_BESIDE, FUEL
 from methods.periods import spans
-from methods.problems import Invalid, Problem, Refusal, counted, listed, located, quoted
+from methods.problems import Invalid, Problem, Refusal, counted, listed, quoted
 from methods.units.conversions import conversion, is_equivalent
 from methods.units.potentials import GWP_SETS, GwpSet, potential
 
 Spread = dict[Head, list[tuple[str, str, str, int, int]]]
 
 
-class Workbook(NamedTuple):
-    """What the margin of its first sectoral table says, and all that was read."""
-
-    name: str
-    form: str
-    year: str
-    submission: str
-    party: str
-    contents: Contents
-
-
 def read_submission(members: list[Member]) -> tuple[Reading, list[str], Book]:
     """The reading, the names of the members that it is of, and the workbook of the last year."""
     reading, problems = Reading("UNFCCC submission"), list[Problem]()
     workbooks: list[Workbook] = []
-    last: Book | None = None
-    for index, (name, content) in enumerate(members):
-        with progress.among(index, len(members), name), located(name, problems):
-            book = None if content is None else open_workbook(content, is_form=True)
-            if book is None or (workbook := _read(name, book)) is None:
-                reading.left_out.append(f"{name} (no CRF or CRT workbook)")
-            elif not year_of(workbook.year):
-                reading.warnings.append(f"{name} is left out: it is for {quoted(workbook.year)}")
-            else:
-                last = book if all(workbook.year > each.year for each in workbooks) else last
-                workbooks.append(workbook)
+    contents: dict[str, bytes] = {}
+    for member, (workbook, wrong) in zip(members, read_workbooks(members), strict=True):
+        problems += wrong
+        if workbook is None:
+            reading.left_out.append(f"{member.name} (no CRF or CRT workbook)")
+        elif not year_of(workbook.year):
+            reading.warnings.append(f"{member.name} is left out: it is for {quoted(workbook.year)}")
+        else:
+            workbooks.append(workbook)
+            contents[workbook.year] = member.content or b""
     if problems := problems + _mixtures(workbooks):
         raise Refusal(*problems)
-    if last is None:
+    if not workbooks:
         remedy = "Give the workbooks as the UNFCCC publishes them, or one table without --sectoral"
         raise Invalid("it holds no workbook with the sectoral tables of CRF or CRT", remedy)
     workbooks.sort(key=lambda each: each.year)
+    last = open_workbook(contents[workbooks[-1].year], is_form=True)
     _gather(reading, workbooks, _trend(last, workbooks[-1].name))
     _describe(reading, workbooks, last)
     return reading, [each.name for each in workbooks], last
-
-
-def _read(name: str, book: Book) -> Workbook | None:
-    sectoral = (form for form in forms().tables if form.is_sectoral)
-    sheets = [sheet for form in sectoral for sheet in sheets_named(form.sheets, book.names)]
-    if not sheets:
-        return None
-    grid = book[sheets[0]]
-    when, submission, party = (*unfccc_tables.margin(grid), "", "", "")[:3]
-    if not (when and party):
-        cause = f"sheet {quoted(grid.name)} does not name its year and party at the top right"
-        raise Invalid(cause, "Restore the headings of the form")
-    # Only CRT writes whole codes in a sectoral table.
-    has_codes = any(grid.find(lambda cell: len(cell) < 200 and label_of(cell).has_code))
-    found = Contents()
-    for form in forms().tables:
-        read_form(book, form, has_codes, found)
-    found.lacking += [each for form in forms().tables for each in unfilled(form, found)]
-    read_remarks(book, found)
-    year = re.sub(r"(?i)^inventory\s*", "", when)
-    return Workbook(name, "CRT" if has_codes else "CRF", year, submission, party, found)
 
 
 def _mixtures(workbooks: list[Workbook]) -> list[Problem]:
