@@ -6,6 +6,7 @@ It builds each ledger that the folder LEDGERS lacks, and writes one file for eac
 ANSWERS. It uses only the public API, so an earlier release can run it too.
 """
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -97,6 +98,7 @@ def write_answers(case: str, ledgers: Path, answers: Path) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # The answers are made of millions of small objects.
     folders = Path(sys.argv[1]), Path(sys.argv[2])
     for folder in folders:
         folder.mkdir(parents=True, exist_ok=True)

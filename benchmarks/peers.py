@@ -45,15 +45,16 @@ def read_decimals(file: str) -> list[list[Decimal]]:
         return [[Decimal(cell) for cell in row[len(KEYS) :]] for row in rows]
 
 
-def read_sheets(folder: str) -> None:
+def read_sheets(*folders: str) -> None:
     from pathlib import Path
 
     from python_calamine import CalamineWorkbook
 
-    for file in Path(folder).iterdir():
-        book = CalamineWorkbook.from_path(file)
-        for name in book.sheet_names:
-            book.get_sheet_by_name(name).to_python()
+    for folder in folders:
+        for file in Path(folder).iterdir():
+            book = CalamineWorkbook.from_path(file)
+            for name in book.sheet_names:
+                book.get_sheet_by_name(name).to_python()
 
 
 def event_sourcing(database: str, *files: str) -> None:

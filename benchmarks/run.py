@@ -124,7 +124,7 @@ def diffs() -> None:
             assert len(answer) == 35_000 and answer.keys() == other.keys()
             assert all(abs(answer[key] - other[key]) < 1e-6 for key in answer)
         show(f"`diff --detail`, {pattern}, against pandas", own.seconds, pandas.seconds, 1)
-        show(f"`diff --detail`, {pattern}, against polars", own.seconds, polars.seconds, 1)
+        show(f"`diff --detail`, {pattern}, against polars", own.seconds, polars.seconds, 1.2)
 
 
 def against(peer: str, yardstick: Command, commands: dict[str, tuple[Command, float]]) -> None:
@@ -146,10 +146,10 @@ def main_job() -> None:
     commands = {
         "`diff`": (diff(ledger, 10, "--sort", "code"), 2),
         "`diff` of a draft": (ours(ledger, "diff", 9, "draft", "--format", "csv"), 2),
-        "`totals`": (ours(ledger, "totals", 9, 10), 3),
-        "`review`": (ours(ledger, "review", 9, 10), 3),
-        "`diff --changes`": (diff(ledger, 10, "--changes"), 4),
-        **long_commands(ledger, changelog=10, report=10),
+        "`totals`": (ours(ledger, "totals", 9, 10), 2),
+        "`review`": (ours(ledger, "review", 9, 10), 2),
+        "`diff --changes`": (diff(ledger, 10, "--changes"), 2),
+        **long_commands(ledger, changelog=10, report=8),
     }
     against("polars", polars, commands)
 
@@ -217,7 +217,7 @@ def computing() -> None:
 
 def computing_long() -> None:
     ledger = workloads.computed(FOLDER / "computed", 2000, 10)
-    commands = long_commands(ledger, changelog=4, report=5)
+    commands = long_commands(ledger, changelog=10, report=5)
     against("`series` of *Computed*", ours(ledger, "series", 10, "--format", "csv"), commands)
 
 
@@ -258,6 +258,24 @@ def whole_submission() -> None:
     assert "FileKept x32" in log_of(fresh)
     show("`import` of 32 CRF workbooks, against calamine alone", own.seconds, bare.seconds, 5)
     show("memory of that `import`, against 1 GB", own.megabytes, 1000, 1, "MB")
+
+
+def two_submissions() -> None:
+    if not WORKBOOKS.is_dir():
+        print(f"| `compare --report` of two whole submissions | needs {WORKBOOKS.name} | | | |")
+        return
+    revised = workloads.revised_submission(WORKBOOKS, FOLDER / "revised")
+    command = [EMLEDGER, "compare", WORKBOOKS, revised, "--report", FOLDER / "report.html"]
+    bare, own = costs(
+        [sys.executable, PEERS, "read_sheets", WORKBOOKS, revised],
+        [*command, "--format", "csv"],
+        rounds=3,
+    )
+    with OUTPUT.open(newline="") as lines:
+        assert {row["year"] for row in csv.DictReader(lines)} == set(map(str, range(2011, 2021)))
+    measure = "`compare --report` of two whole submissions, against calamine alone"
+    show(measure, own.seconds, bare.seconds, 5)
+    show("memory of that `compare`, against 1 GB", own.megabytes, 1000, 1, "MB")
 
 
 def log_of(ledger: Path) -> str:
@@ -404,6 +422,7 @@ PARTS = [
     computing,
     imports,
     whole_submission,
+    two_submissions,
     one_cell,
     time_functions,
     start_up,

@@ -2,8 +2,10 @@
 
 import csv
 import random
+import re
 from collections.abc import Iterator
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from ledger import ImportOptions, Ledger
 
@@ -114,3 +116,20 @@ def _source(index: int, inputs: tuple[Rows, Rows], earlier: tuple[Rows, Rows] | 
             ]
             lines += [f"values.l{label} = {{{','.join(cells)}}}"] * bool(cells)
     return "\n".join(lines) + "\n"
+
+
+def revised_submission(original: Path, folder: Path) -> Path:
+    """A copy of CRF workbooks in which each two years from 2011 to 2020 have changed places."""
+    swapped = {year: year + (1 if year % 2 else -1) for year in range(2011, 2021)}
+
+    def other_year(found: re.Match[bytes]) -> bytes:
+        return b"Inventory %d" % swapped.get(int(found[1]), int(found[1]))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in original.iterdir():
+        if (folder / file.name).exists():
+            continue
+        with ZipFile(file) as old, ZipFile(folder / file.name, "w", ZIP_DEFLATED) as new:
+            for name in old.namelist():
+                new.writestr(name, re.sub(rb"Inventory (\d{4})", other_year, old.read(name)))
+    return folder

@@ -54,6 +54,7 @@ class Ledger:
     """
 
     _public: History | None = None
+    _read: History | None = None
     _damage: BadEvent | None = None
 
     def __init__(self, location: PathLike = "emledger.db", *, author: str | None = None) -> None:
@@ -377,7 +378,16 @@ def store_of(ledger: Ledger, *, even_if_public: bool = False) -> Store:
 
 def history_of(ledger: Ledger, *, caches: bool = True) -> History:
     """The log as it is now."""
-    return ledger._public or _warned(History(ledger._store, ledger._damage, caches=caches))
+    if held := ledger._public or ledger._read:
+        return held
+    return _warned(History(ledger._store, ledger._damage, caches=caches))
+
+
+def read_once(ledger: Ledger) -> Ledger:
+    """The ledger as it is now, for several questions that share what each works out."""
+    found = copy(ledger)
+    found._read = history_of(ledger)
+    return found
 
 
 def question(answer: Question) -> Question:
@@ -394,7 +404,7 @@ def question(answer: Question) -> Question:
                 if is_known or found.is_newer or ledger._public:
                     raise
                 ledger = copy(ledger)
-                ledger._damage = found
+                ledger._damage, ledger._read = found, None
 
     return cast(Question, run)
 

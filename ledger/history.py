@@ -72,15 +72,18 @@ class History(Catalogue):
 
     def _start_reading(self, only: Collection[str]) -> None:
         self._only = only
+        # The latest that `limited_to` gave. Two submissions are often read for the same subjects.
+        self._part: History | None = None
         self._entries: dict[str, list[Entry]] = {}
         self._states: dict[str, State] = {"": self._blank}
         self._inventories: dict[str, Inventory] = {}
 
     def limited_to(self, subjects: Collection[str]) -> "History":
         """The same log, as if it had no other sources and quantities."""
-        part = copy(self)
-        part._start_reading(frozenset(subjects))
-        return part
+        if self._part is None or self._part._only != frozenset(subjects):
+            self._part = copy(self)
+            self._part._start_reading(frozenset(subjects))
+        return self._part
 
     def _refuse_gaps(self, name: str) -> None:
         if name not in self._counted:

@@ -47,10 +47,12 @@ class Inventory:
 
     def remembered(self, key: object, make: Callable[[], T]) -> T:
         """What several questions of one command need, such as its accounts, is made once."""
-        if not any(held == key for held, _ in self._remembered):
-            found = make()
-            self._remembered.append((key, found))
-        return cast(T, next(found for held, found in self._remembered if held == key))
+        for held, found in self._remembered:
+            if held == key:
+                return cast(T, found)
+        made = make()
+        self._remembered.append((key, made))
+        return made
 
     def forget(self, *, figures: bool = False) -> None:
         """Free what it was compared with, and perhaps its own figures too."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from methods.categories import Path, code_path, identity
-from methods.definitions import AS_LABELLED, ROW_UNIT, Model, Quantity, Row, labels_of
+from methods.definitions import AS_LABELLED, ROW_UNIT, Model, Pairs, Quantity, Row, labels_of
 from methods.rounding import is_noise
 from methods.series import Series
 from methods.units.conversions import conversion
@@ -81,9 +81,7 @@ class Activities:
         return bool(self._found)
 
     def all_of(self, series: Series) -> list[Activity]:
-        labels = dict(series.labels)
-        fuel, party = (labels.get(name, "").casefold() for name in (FUEL, "party"))
-        own = () if series.computed else self._found.get((identity(series.source), fuel, party), ())
+        own = () if series.computed else self._found.get(_place(series.source, series.labels), ())
         return [each for each in own if not each.gases or series.gas in each.gases]
 
     def of(self, series: Series, year: str) -> Activity | None:
@@ -94,11 +92,18 @@ class Activities:
         return given[0] if len(given) == 1 else None
 
 
+@lru_cache(maxsize=1024)
+def _place(source: str, pairs: Pairs) -> tuple[Path, str, str]:
+    labels = dict(pairs)
+    return identity(source), labels.get(FUEL, "").casefold(), labels.get("party", "").casefold()
+
+
 def _occurs(value: Value) -> bool:
     """A fuel that is confidential, elsewhere or not estimated is still burned."""
     return bool(value) if isinstance(value, Decimal) else not value.keys <= {"NO", "NA"}
 
 
+@lru_cache(maxsize=1024)
 def follows_activity(source: str) -> bool:
     return (code_path(source.partition(" / ")[0]) or ())[:2] != _LANDFILLS
 
@@ -118,8 +123,10 @@ def scale_between(old: tuple[str, str], new: tuple[str, str]) -> Decimal | None:
     return ONE if scale is None and one.casefold() == other.casefold() else scale
 
 
-def _stems(text: str) -> set[str]:
-    return {word[:5] for word in re.findall(r"\w+", text.casefold()) if word not in _SMALL_WORDS}
+@lru_cache(maxsize=1024)
+def _stems(text: str) -> frozenset[str]:
+    words = re.findall(r"\w+", text.casefold())
+    return frozenset(word[:5] for word in words if word not in _SMALL_WORDS)
 
 
 def comparable(

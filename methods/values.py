@@ -20,6 +20,7 @@ CONTEXT = decimal.Context(
     traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow, decimal.Underflow],
 )
 NOTATION_KEYS = frozenset({"NO", "NE", "NA", "IE", "C", "NR", "FX"})
+_FIRST_LETTERS = {key[0] for key in NOTATION_KEYS}
 ZERO, ONE, HUNDRED = Decimal(0), Decimal(1), Decimal(100)
 # Decimal(text), but quicker. It raises InvalidOperation for notation keys.
 read_number = decimal.Context(
@@ -104,12 +105,12 @@ def is_number(cell: str | Value | None) -> bool:
 
 
 def all_numbers(cells: Collection[Any]) -> bool:
-    """A quick test of a whole row. Digits sort before the letters of notation keys."""
+    """A quick test of a whole row. One that mixes stored text with values does not pass."""
     try:
-        top = max(cells, default="0")
+        text = "".join(cells)
     except TypeError:
-        return False
-    return is_number(top)
+        return all(issubclass(kind, Decimal) for kind in set(map(type, cells)))
+    return not any(map(text.__contains__, _FIRST_LETTERS))
 
 
 def revised_years(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:

@@ -119,8 +119,10 @@ def _totals(history: History, name: str) -> list[Any] | None:
     side = history.inventory(name)
     series = side.series()
     rules = rules_for(series, side.state.dimensions)._replace(gwp=side.gwp)
+    if rules.doubtful or any(each.standing != "part" for each in side.categories.values()):
+        return None
     accounts = Accounts(series, side.tree, rules)
-    if rules.doubtful or accounts.has_overlaps or any(gaps(accounts, accounts.entries, side.years)):
+    if accounts.has_overlaps or any(gaps(accounts, accounts.entries, side.years)):
         return None
     if any(entry.standing != "part" for entry in accounts.entries):
         return None

@@ -23,7 +23,7 @@ from methods.accounts.overlaps import Index
 from methods.categories import Tree
 from methods.series import Series
 from methods.units.gases import ALL_GASES
-from methods.values import ONE
+from methods.values import ONE, all_numbers
 
 
 class Accounts:
@@ -83,6 +83,11 @@ class Accounts:
         """What the national totals add up, each in its entry's unit."""
         leaves = (entry.leaf for entry in self._settled.entries if not entry.is_memo)
         return [leaf for leaf in leaves if leaf.cells]
+
+    @cached_property
+    def with_keys(self) -> frozenset[Entry]:
+        """The entries that have a notation key in some year."""
+        return frozenset(e for e in self.entries if not all_numbers(e.series.cells.values()))
 
     def wider(self, entry: Entry) -> Sequence[Entry]:
         """The figures that include an entry."""

@@ -23,7 +23,7 @@ class Missing(NamedTuple):
 
 def gaps(accounts: Accounts, entries: Sequence[Entry], years: Years) -> Iterator[Missing]:
     """A year is due wherever the same inventory has another figure for the gas."""
-    wanted = frozenset(years)
+    wanted, with_keys = frozenset(years), accounts.with_keys if entries else frozenset()
     due: dict[tuple[Pairs, str], set[str]] = defaultdict(set)
     for entry in entries:
         if len(held := due[entry.key.context, entry.key.gas]) < len(wanted):
@@ -34,7 +34,9 @@ def gaps(accounts: Accounts, entries: Sequence[Entry], years: Years) -> Iterator
             continue
         if series.gaps:
             yield from _inside_sums(entry, wanted)
-        if wanted <= series.cells.keys() and all_numbers(series.cells.values()):
+        if entry not in with_keys and (
+            tuple(series.cells) == years or wanted <= series.cells.keys()
+        ):
             continue
         lacking = due[entry.context, entry.gas].difference(series.cells)
         if not series.pools:

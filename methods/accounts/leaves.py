@@ -89,6 +89,7 @@ class _Settlement:
         self._numbered = {each: each.numbered for each in set(overlaps).union(*overlaps.values())}
         # For each entry that is done, the years in which its residual is a number other than 0.
         self._occupied: dict[Entry, set[str]] = {}
+        self._only_keys: set[Entry] = set()  # Those that are done, and have no number.
         self.done: dict[Entry, Entry] = {}
         self.crossings: list[Crossing] = []
         for entry, others in overlaps.items():
@@ -166,13 +167,16 @@ class _Settlement:
             if any(year not in other.excluded for other in others):
                 excluded[year] = Exclusion.CROSSING
         done = self.done[entry] = replace(done, excluded=excluded) if excluded else done
+        if not self._numbered[entry]:
+            self._only_keys.add(done)
         self._keep_crossings(done, conflicts)
         self._take_off_wider(entry, done)
 
     def _with_parts(self, entry: Entry, parts: list[Term]) -> Entry:
         rest, explained = dict(entry.series.cells), set()
         is_basket = not all(is_same_gas(part.entry, entry) for part in parts)
-        for year, inside in add(parts).items():
+        amounts = [part for part in parts if part.entry not in self._only_keys]
+        for year, inside in add(amounts).items():
             if not is_number(inside):
                 continue
             figure = amount(value_of(rest[year]))
@@ -181,7 +185,7 @@ class _Settlement:
                 explained.add(year)
                 if is_basket:  # The gases count, and not the last digits of their weighted sum.
                     rest[year] = ZERO
-            elif abs(beyond) <= _rounding(figure, parts, year):
+            elif abs(beyond) <= _rounding(figure, amounts, year):
                 explained.add(year)
         return replace(entry, rest=rest, parts=parts, explained=frozenset(explained))
 

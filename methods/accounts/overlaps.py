@@ -70,7 +70,7 @@ class _Group:
     """The entries of one category and gas, which can be looked up by their labels."""
 
     def __init__(self, entries: list[Entry]) -> None:
-        self._computed: list[Entry] = []
+        self.computed: list[Entry] = []
         self._by_dimensions: dict[Dimensions, list[Entry]] = defaultdict(list)
         self._by_label: dict[tuple[Dimensions, str, str], list[Entry]] = defaultdict(list)
         for entry in entries:
@@ -79,7 +79,7 @@ class _Group:
             for name, label in entry.split:
                 self._by_label[dimensions, name, label].append(entry)
             if entry.series.computed:
-                self._computed.append(entry)
+                self.computed.append(entry)
 
     def overlapping(self, entry: Entry) -> list[Entry]:
         labels = dict(entry.split)
@@ -93,10 +93,6 @@ class _Group:
                 if all(labels.get(name, label) == label for name, label in other.split):
                     found.append(other)
         return _with_blanks_apart(entry, found) if len(self._by_dimensions) > 1 else found
-
-    @property
-    def computed(self) -> list[Entry]:
-        return self._computed
 
 
 def _with_blanks_apart(entry: Entry, group: list[Entry]) -> list[Entry]:
@@ -128,10 +124,10 @@ class Index:
 
     def _related(self, entry: Entry) -> list[tuple[Path, str]]:
         """The entry's category and those above it, each with the gases that overlap the entry's."""
-        found = []
+        found, context, own = [], entry.context, entry.gas
         for step in entry.place.steps:
-            for gas, entries in self._entries.get((entry.context, step), {}).items():
-                if gas == entry.gas or gas in entry.baskets or entry.gas in entries[0].baskets:
+            for gas, entries in self._entries.get((context, step), {}).items():
+                if gas == own or gas in entry.baskets or own in entries[0].baskets:
                     found.append((step, gas))
         return found
 

@@ -4,10 +4,11 @@ Causes belong to the pairs of leaves. A row has those of the pairs that its figu
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from methods.accounts import opened
 from methods.accounts.entries import ByYear, Entry, Exclusion, Term
 from methods.accounts.leaves import is_last_digits
 from methods.accounts.sums import add, converted
@@ -19,7 +20,8 @@ from methods.values import ONE, ZERO, all_numbers, amount, is_number, revised_ye
 from revisions.attribution.implied import imported_shares
 from revisions.attribution.mixing import Shares, Split
 from revisions.comparison.alignment import LATEST, PREVIOUS, SIDES, Pair
-from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.comparison import Comparison, Row, corresponds
+from revisions.comparison.sides import identity_of
 
 CAUSES = ("method", "factor", "activity", "coverage", "reported", "gwp")
 # Coverage that is due to a factor alone. Only a change log tells it from the rest.
@@ -54,32 +56,71 @@ class Causes:
         self._sets = [each.rules.gwp for each in comparison.sides.accounts]
         self._splits: dict[tuple[tuple[str, str], Years], Split] = {}
         self._spans: dict[tuple[str, str], dict[str, Years]] = {}
+        self._has_activities = all(side.activities for side in self._sides)
+        self._known: dict[Hashable, tuple[list[Part], Pair]]
+        self._known = comparison.latest.remembered((Causes, comparison), dict)
+        self._latest: tuple[Row, list[Part]] | None = None
 
-    def of_row(self, row: Row, parts: Iterable[Part] | None = None) -> dict[str, Shares]:
+    def of_row(self, row: Row) -> dict[str, Shares]:
         """For each year that has a difference, the causes that are not zero."""
         totals: dict[str, Shares] = defaultdict(dict)
-        for part in self.parts_of(row) if parts is None else parts:
+        for part in () if self._has_one_cause(row) else self.parts_of(row):
             total = totals[part.year]
             for cause, share in part.shares.items():
                 if share:
                     total[cause] = total[cause] + share if cause in total else share
-        return {
-            move.year: settled(
-                totals[move.year] or {_usual_cause(row.terms): ZERO}, move.difference
-            )
-            for move in row.moves
-            if move.difference is not None
-        }
+        found, usual = {}, ""
+        for move in row.moves:
+            if move.difference is None:
+                continue
+            if totals.get(move.year):
+                found[move.year] = settled(totals[move.year], move.difference)
+            else:
+                usual = usual or _usual_cause(row.terms)
+                found[move.year] = {usual: move.difference}
+        return found
+
+    def _has_one_cause(self, row: Row) -> bool:
+        """Whether imported figures only took other numbers, with no activity to explain that."""
+        if self._has_activities:
+            return False
+        old, new = opened(row.terms[PREVIOUS]), opened(row.terms[LATEST])
+        if not corresponds(old, new):
+            return False
+        for was, now in zip(old, new, strict=True):
+            one, other = was.entry.series, now.entry.series
+            if one.computed or other.computed:
+                return False
+            if was.entry.key != now.entry.key or one.unit != other.unit:
+                return False
+            for previous, latest in self._comparison.revised(was.cells, now.cells).values():
+                if type(previous) is not type(latest):
+                    return False
+        return True
 
     def parts_of(self, row: Row) -> list[Part]:
-        years = [move.year for move in row.moves if move.difference is not None]
-        parts: list[Part] = []
-        for pair in self._comparison.pairs_of(row) if years else ():
-            parts += self._of_pair(pair, row.key[-1], years)
-        return parts
+        """Those of the latest row are kept, because its reasons are asked for next."""
+        if self._latest is None or self._latest[0] is not row:
+            years = [move.year for move in row.moves if move.difference is not None]
+            parts: list[Part] = []
+            for pair in self._comparison.pairs_of(row) if years else ():
+                parts += self._of_pair(pair, row.key[-1], years)
+            self._latest = row, parts
+        return self._latest[1]
 
-    def _of_pair(self, pair: Pair, unit: str, years: list[str]) -> Iterator[Part]:
-        for own, alike in self._by_terms(pair, unit, self._moved_years(pair, unit, years)):
+    def _of_pair(self, pair: Pair, unit: str, years: list[str]) -> list[Part]:
+        """An imported leaf is in the row of each figure above it, and is worked out once."""
+        if not (years := self._moved_years(pair, unit, years)):
+            return []
+        if _usual_cause(pair.terms) != "reported":
+            return list(self._worked_out(pair, unit, years))
+        key = (pair.head.key, unit, *map(identity_of, pair.terms), *years)
+        if key not in self._known:  # With it, the pair keeps the ids of its terms in use.
+            self._known[key] = list(self._worked_out(pair, unit, years)), pair
+        return self._known[key][0]
+
+    def _worked_out(self, pair: Pair, unit: str, years: list[str]) -> Iterator[Part]:
+        for own, alike in self._by_terms(pair, unit, years):
             if all(own.terms):
                 yield from self._of_both(own, unit, alike)
             elif any(own.terms):
@@ -107,8 +148,6 @@ class Causes:
 
     def _by_terms(self, pair: Pair, unit: str, years: list[str]) -> list[tuple[Pair, list[str]]]:
         """A pair cut to the terms that have a number, with the years in which those do."""
-        if not years:
-            return []
         terms = [(s, t) for s in SIDES for t in pair.terms[s] if self._weight(s, t, unit)]
         if all(all_numbers([t.cells.get(year, "NE") for year in years]) for _, t in terms):
             alike = {tuple(range(len(terms))): years}
@@ -170,7 +209,7 @@ class Causes:
                     shares[self._coverage(role)] = shares.pop("coverage")
             elif same(previous, latest):
                 shares = {}
-            elif cause == "reported":
+            elif cause == "reported" and self._has_activities:
                 shares = imported_shares(self._sides, pair, year, (previous, latest))
             else:
                 shares = {cause: latest - previous}

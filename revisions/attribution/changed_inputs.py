@@ -1,7 +1,7 @@
 """What differs in the inputs of two submissions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from typing import NamedTuple, TypeVar, cast
 
@@ -15,7 +15,7 @@ from methods.formulas.revised_inputs import cut_to
 from methods.periods import Years, are_years
 from methods.series import Series, renamed
 from methods.units.conversions import conversion
-from methods.values import ONE, Fault, Value, revised_years, same, scaled, value_of
+from methods.values import Fault, Value, revised_years, same, scaled
 from revisions.comparison.comparison import Comparison
 
 T = TypeVar("T")
@@ -66,32 +66,27 @@ class ChangedValue(NamedTuple):
         return Decimal(0)
 
 
-def _between(
-    name: str,
-    labels: Pairs,
-    old: Mapping[str, Held],
-    new: Mapping[str, Held],
-    units: list[str],
-    years: Years,
-) -> Iterator[ChangedValue]:
+def _runs(
+    name: str, labels: Pairs, cells: Iterable[tuple[str, Held, Held]], units: list[str]
+) -> list[ChangedValue]:
+    """`cells` are the years of a row, each with its two values."""
     factor = conversion(*units) if all(units) else None
-    if old == new and factor == 1:
-        return
     if AS_LABELLED in units:
         units = [unit and dict(labels).get(ROW_UNIT, unit) for unit in units]
-    runs: dict[tuple[Held, Held], list[str]] = defaultdict(list)
-    for year in [each for each in years if each in old or each in new]:
-        before, after = old.get(year), new.get(year)
-        if before == after and factor is ONE:
-            continue
+    runs: list[ChangedValue] = []
+    for year, before, after in cells:
         if isinstance(before, Decimal) and isinstance(after, Decimal):
-            alike = factor is not None and same(scaled(before, factor), after)
+            if factor is not None and same(scaled(before, factor), after):
+                continue
+        elif before == after:
+            continue
+        for index, run in enumerate(runs):
+            if run.previous == before and run.latest == after:
+                runs[index] = run._replace(years=(*run.years, year))
+                break
         else:
-            alike = before == after
-        if not alike:
-            runs[before, after].append(year)
-    for (before, after), when in runs.items():
-        yield ChangedValue(name, labels, tuple(when), before, after, units[0], units[1])
+            runs.append(ChangedValue(name, labels, (year,), before, after, units[0], units[1]))
+    return runs
 
 
 def _values(side: Inventory, name: str, years: Years, kept: set[str] | None = None) -> Values:
@@ -227,48 +222,59 @@ def _spread(
 def _compared(
     name: str, old: Values, new: Values, units: list[str], years: Years
 ) -> list[ChangedValue]:
-    return [
-        each
-        for labels in dict.fromkeys([*new, *old])
-        for each in _between(name, labels, old.get(labels, {}), new.get(labels, {}), units, years)
-    ]
+    found, wanted = [], frozenset(years)
+    for labels in dict.fromkeys([*new, *old]):
+        was, now = old.get(labels, {}), new.get(labels, {})
+        own = revised_years(was, now) if units[0] == units[1] else {*was, *now}
+        cells = [(year, was.get(year), now.get(year)) for year in sorted(wanted.intersection(own))]
+        found += _runs(name, labels, cells, units)
+    return found
 
 
 def changed_reported(
     comparison: Comparison, only: Collection[str] | None = None
 ) -> dict[str, list[tuple[Entry, ChangedValue]]]:
     """The selected imported cells that differ, by source. The gas is the first of their labels."""
-    sides: dict[tuple[str, str, Pairs], list[dict[int, Entry]]] = defaultdict(lambda: [{}, {}])
-    for index, entries in enumerate(comparison.sides.selected):
-        for entry in (
-            each for each in comparison.sides.shared(entries) if not each.series.computed
-        ):
-            if only is not None and entry.source not in only:
-                continue
-            gas = entry.series.gas if entry.share != 1 or entry.totalled else entry.gas
-            sides[entry.source, gas, entry.labels][index][id(entry.series)] = entry
     found: dict[str, list[tuple[Entry, ChangedValue]]] = defaultdict(list)
     common = frozenset(comparison.years)
-    for (source, _, _), both in sides.items():
-        old, new = ([each.series for each in own.values()] for own in both)
+    for (source, _, _), (old, new) in _imported_series(comparison, only).items():
         was, now = _as_one(old, source), _as_one(new, source)
-        years = comparison.years
+        entry = (new or old)[0]
+        labels = (("gas", entry.series.gas), *entry.series.labels)
+        cells: list[tuple[str, Held, Held]]
         if was and now and was.unit == now.unit:
-            years = tuple(sorted(common.intersection(revised_years(was.cells, now.cells))))
-        if years:
-            entry = next(iter((both[1] or both[0]).values()))
-            labels = (("gas", entry.series.gas), *entry.series.labels)
-            units = [was.unit if was else "", now.unit if now else ""]
-            values = _between(source, labels, _held(was, years), _held(now, years), units, years)
-            found[source] += [(entry, each) for each in values]
+            revised = comparison.revised(was.cells, now.cells)
+            cells = [(year, *revised[year]) for year in sorted(common.intersection(revised))]
+        else:
+            cells = [(y, _value(was, y), _value(now, y)) for y in comparison.years]
+        units = [was.unit if was else "", now.unit if now else ""]
+        for value in _runs(source, labels, cells, units) if cells else ():
+            found[source].append((entry, value))
     return found
 
 
-def _as_one(series: list[Series], source: str) -> Series | None:
-    if len(series) > 1:
-        series = renamed([each._replace(source=source) for each in series], {})
-    return series[0] if series else None
+def _imported_series(
+    comparison: Comparison, only: Collection[str] | None
+) -> dict[tuple[str, str, Pairs], tuple[list[Entry], list[Entry]]]:
+    """By source, gas and labels: an entry for each of the series of each side."""
+    found: dict[tuple[str, str, Pairs], tuple[list[Entry], list[Entry]]] = {}
+    for index, entries in enumerate(comparison.sides.selected):
+        for entry in comparison.sides.shared(entries):
+            series, key = entry.series, entry.key
+            if series.computed or (only is not None and key.source not in only):
+                continue
+            name = key.source, series.gas if key.blend or entry.totalled else key.gas, entry.labels
+            own = found.setdefault(name, ([], []))[index]
+            if not own or own[-1].series is not series:
+                own.append(entry)
+    return found
 
 
-def _held(series: Series | None, years: Years) -> dict[str, Held]:
-    return {y: value_of(series.cells[y]) for y in years if y in series.cells} if series else {}
+def _as_one(entries: list[Entry], source: str) -> Series | None:
+    if len(entries) > 1:
+        return renamed([each.series._replace(source=source) for each in entries], {})[0]
+    return entries[0].series if entries else None
+
+
+def _value(series: Series | None, year: str) -> Held:
+    return series.value(year) if series else None

@@ -25,8 +25,6 @@ def imported_shares(
 ) -> Shares:
     """`masses` are in the unit of the pair's first latest term."""
     difference = masses[1] - masses[0]
-    if not (sides[0].activities and sides[1].activities):
-        return {"reported": difference}
     if is_noise(difference, masses[1]):
         return {}  # Other last digits are no cause of their own.
     return _split(sides, pair, year, masses) or {"reported": difference}

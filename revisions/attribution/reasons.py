@@ -21,7 +21,7 @@ from revisions.attribution.effects import ByOrigin, Effects, Measured, Sources, 
 from revisions.attribution.mixing import Split
 from revisions.attribution.trace import Link, Trace
 from revisions.comparison.comparison import Comparison, Row
-from revisions.comparison.leaf_rows import LeafRows, leaves_in
+from revisions.comparison.leaf_rows import leaf_rows, leaves_in
 from revisions.comparison.rows import RowKey
 
 # The fields of a source that say where it stands, and not what it emits.
@@ -66,8 +66,8 @@ class Reasons:
     @cached_property
     def of_leaves(self) -> Effects[LeafName]:
         """The effects on each pair of leaves, in the unit of its row."""
-        sides, leaves = self._sides, LeafRows(self.comparison)
-        pairs = {(key, pair.head.key): pair for key, pair in leaves.placed()}
+        sides, leaves = self._sides, leaf_rows(self.comparison)
+        pairs = {(key, pair.head.key): pair for key, pair in leaves.placed}
         ends = {name: leaves.terms(name[0], [pair]) for name, pair in pairs.items()}
 
         def gather(side: Inventory, accounts: Accounts) -> Mapping[LeafName, list[Term]]:

@@ -1,6 +1,6 @@
 """Two submissions side by side, row by row and year by year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -17,7 +17,7 @@ from revisions.comparison.alignment import Alignment, Pair
 from revisions.comparison.reallocations import Reallocation, kept_out, reallocations, recategorised
 from revisions.comparison.rows import RowKey, RowPlan, Rows, in_order
 from revisions.comparison.selection import View
-from revisions.comparison.sides import LONG, Sides
+from revisions.comparison.sides import LONG, Sides, identity_of
 
 
 class Move(NamedTuple):
@@ -63,6 +63,7 @@ class Comparison:
             self.tolerance = max(tolerance, UNMOVED)
         self._revised: dict[tuple[int, int], tuple[Revised, ByYear, ByYear]]
         self._revised = latest.remembered((dict, previous), dict)
+        self._sums: dict[Hashable, tuple[Revised, list[list[Term]]]] = {}
         self.own_years = [frozenset(view.within(side.years)) for side in (previous, latest)]
         self._common = self.own_years[0] & self.own_years[1]
         self.years = tuple(sorted(self._common))
@@ -142,14 +143,22 @@ class Comparison:
     def sums(self, terms: list[list[Term]]) -> Revised:
         """Both sides of a row, in the common years in which they are not the very same."""
         before, after = terms
+        if len(after) == 1 and after[0].factor == ONE and corresponds(before, after):
+            revised = self.revised(before[0].cells, after[0].cells)
+            return {year: revised[year] for year in sorted(self._common.intersection(revised))}
+        key = identity_of(before), identity_of(after)
+        if key not in self._sums:
+            self._sums[key] = self._added(terms), terms  # The terms keep their ids in use.
+        return self._sums[key][0]
+
+    def _added(self, terms: list[list[Term]]) -> Revised:
+        before, after = terms
         if len(after) >= LONG or not corresponds(before, after):
             old, new = self._whole_sums(terms)
             years = self._common.intersection({*old, *new})
         else:
             revised = [self.revised(a.cells, b.cells) for a, b in zip(before, after, strict=True)]
             years = self._common.intersection(chain(*revised))
-            if len(after) == 1 and after[0].factor == ONE:
-                return {year: revised[0][year] for year in sorted(years)}
             old, new = add_revised(before, after, revised, years) if years else ({}, {})
         found = {}
         for year in sorted(years):
@@ -159,8 +168,11 @@ class Comparison:
         return found
 
     def moves(self, terms: list[list[Term]]) -> list[Move]:
-        found = [self._move(year, *values) for year, values in self.sums(terms).items()]
-        moves = [move for move in found if move.status != "unchanged"]
+        moves = []
+        for year, (previous, latest) in self.sums(terms).items():
+            move = self._move(year, previous, latest)
+            if move.status != "unchanged":
+                moves.append(move)
         return moves if all(terms) else self._as_reallocated(moves, terms[0] or terms[1])
 
     def every_year(self, terms: list[list[Term]]) -> list[Move]:

@@ -10,7 +10,7 @@ from methods.accounts.sums import converted
 from methods.rounding import beyond_15_digits, is_noise
 from methods.units.conversions import gas_conversion
 from methods.values import ZERO, Value, amount
-from revisions.comparison.alignment import LATEST, PREVIOUS, SIDES, Pair
+from revisions.comparison.alignment import LATEST, PREVIOUS, Pair
 from revisions.comparison.comparison import Comparison, Move, Row
 from revisions.comparison.rows import RowKey, in_order
 from revisions.comparison.totals import REST
@@ -29,10 +29,17 @@ def is_rest(pair: Pair) -> bool:
     """Whether it is what a figure has beyond other leaves."""
     if pair.is_opened:
         return True
-    inside = {term.entry for terms in pair.terms for term in terms}
-    figures = [entry for entry in inside if entry.key == pair.head.key or pair.head.is_implied]
-    parts = (part.entry for entry in figures for part in entry.parts)
-    return any(part not in inside and part.numbered for part in parts)
+    inside = {term.entry for term in pair.terms[PREVIOUS] + pair.terms[LATEST]}
+    for entry in inside:
+        if entry.parts and (entry.key == pair.head.key or pair.head.is_implied):
+            outside = (part.entry for part in entry.parts if part.entry not in inside)
+            if any(each.numbered for each in outside):
+                return True
+    return False
+
+
+def leaf_rows(comparison: Comparison) -> "LeafRows":
+    return comparison.latest.remembered((LeafRows, comparison), lambda: LeafRows(comparison))
 
 
 class LeafRows:
@@ -62,10 +69,23 @@ class LeafRows:
                 pairs = [pair for pair in pairs if union in pair.head.context] or pairs
         return pairs
 
-    def rows(self, pairs: Iterable[Pair] | None = None) -> list[Row]:
+    @cached_property
+    def placed(self) -> list[tuple[RowKey, Pair]]:
+        """Each pair with its row."""
+        return list(self._place(self.pairs))
+
+    @cached_property
+    def rows(self) -> list[Row]:
         """Each with the years in which it moved by more than noise."""
+        return self._rows_of(self.placed)
+
+    def rests(self) -> list[Row]:
+        """The rows of what figures have beyond their parts."""
+        return self._rows_of(self._place(e for e in self.pairs if e.head.parts and is_rest(e)))
+
+    def _rows_of(self, placed: Iterable[tuple[RowKey, Pair]]) -> list[Row]:
         grouped: dict[RowKey, list[Pair]] = {}
-        for key, pair in self.placed(pairs):
+        for key, pair in placed:
             grouped.setdefault(key, []).append(pair)
         return [self.row(key, grouped[key]) for key in in_order(grouped)]
 
@@ -85,14 +105,13 @@ class LeafRows:
             moves = [_without_last_digits(move, terms) for move in moves]
         return Row(key, terms, moves, pairs)
 
-    def placed(self, pairs: Iterable[Pair] | None = None) -> Iterator[tuple[RowKey, Pair]]:
-        """Each pair with its row. One that changed its category or kind of unit is in two."""
-        for pair in self.pairs if pairs is None else pairs:
+    def _place(self, pairs: Iterable[Pair]) -> Iterator[tuple[RowKey, Pair]]:
+        """A pair that changed its category or its kind of unit is in two rows."""
+        for pair in pairs:
             old, new = pair.terms
-            entries = [self._named_after(pair, side) for side in SIDES]
-            key = self._key_of(pair, entries[LATEST])
+            key = self._key_of(pair, self._named_after(pair, LATEST))
             if old and (self._sides.attributes or not converted(old[:1], key[-1], self._gwp)):
-                earlier = self._key_of(pair, entries[PREVIOUS])
+                earlier = self._key_of(pair, self._named_after(pair, PREVIOUS))
                 if earlier != key:
                     yield earlier, Pair(pair.head, (old, []), pair.is_opened)
                     pair = Pair(pair.head, ([], new), pair.is_opened)

@@ -9,7 +9,7 @@ from methods.periods import Years, spans
 from methods.units.gases import ALL_GASES
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.impact import Impact
-from revisions.comparison.leaf_rows import LeafRows, is_rest
+from revisions.comparison.leaf_rows import leaf_rows
 from revisions.comparison.reallocations import Reallocation
 from revisions.comparison.remarks import Remarks
 from revisions.comparison.rows import Rows
@@ -171,8 +171,8 @@ def rest_notes(comparison: Comparison) -> list[str]:
     has_parents = any(each.has_overlaps for each in comparison.sides.accounts)
     if not (comparison.plan.by_source and has_parents):
         return []
-    lang, leaves, items = comparison.view.lang, LeafRows(comparison), []
-    for row in leaves.rows(pair for pair in leaves.pairs if pair.head.parts and is_rest(pair)):
+    lang, items = comparison.view.lang, []
+    for row in leaf_rows(comparison).rests():
         entries = [term.entry for terms in row.terms for term in terms]
         for move in reversed(row.moves):
             if move.difference and not all(move.year in entry.explained for entry in entries):

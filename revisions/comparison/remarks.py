@@ -127,7 +127,10 @@ class Remarks:
     def on_totals(self, accounts: Accounts, *, across_gases: bool = True) -> list[str]:
         """For whatever uses the totals of some accounts."""
         admitted = self._admitted(accounts)
-        missing = list(gaps(accounts, accounts.entries, self._years))
+        missing = self._side.remembered(
+            (gaps, accounts, self._years),
+            lambda: list(gaps(accounts, accounts.entries, self._years)),
+        )
         if not across_gases:
             gases = {family(entry.gas) for entry in self._selected}
             missing = [each for each in missing if family(each.entry.gas) in gases]
@@ -155,10 +158,10 @@ class Remarks:
         idle += [
             self._source_and_gas(entry)
             for entry in self._selected
-            if entry.standing == "part"
+            if entry in self._accounts.with_keys
+            and entry.standing == "part"
             and not entry.parts
             and Exclusion.INCLUDED not in entry.excluded.values()
-            and len(entry.numbered) < len(entry.series.cells)
             and any(entry.series.cells.get(year) in ("NE", NOT_ESTIMATED) for year in self._years)
         ]
         return [

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.headlines import headlines, total_rows
-from revisions.comparison.leaf_rows import LeafRows, head_of
+from revisions.comparison.leaf_rows import head_of, leaf_rows
 from revisions.comparison.notes import reallocation_notes
 from revisions.comparison.ranking import Sizes, for_ranking
 from revisions.comparison.remarks import Remarks
@@ -30,7 +30,7 @@ class Summary:
         self._totals = Totals(self.comparison.sides, without, shared=True)
         self._land = joined(list(without), self._lang) or "LULUCF"
         self._headlines = headlines(self.comparison, self._totals)
-        leaves = LeafRows(self.comparison).rows()
+        leaves = leaf_rows(self.comparison).rows
         self._sizes = Sizes(self.comparison, self._movements.impact, leaves)
         self.ranked: list[Row] = self._sizes.ranked(leaves)
 

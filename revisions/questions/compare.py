@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ledger import ImportOptions, Ledger, Refusal
-from ledger.book import history_of
+from ledger.book import history_of, read_once
 from ledger.files import PathLike
 from ledger.intake.advice import for_compare
 from ledger.intake.tables import is_factor_table, printable
@@ -46,6 +46,7 @@ def compare(
     ledger, notes, is_timeless = _imported((old, new), names, options)
     if public:  # What the import says of the files may quote their figures.
         ledger, notes = ledger.public(), []
+    ledger = read_once(ledger)
     view["inputs"] = view.get("inputs") or bool(options.into)
     table = diff(ledger, previous, latest, **view)
     if is_timeless:

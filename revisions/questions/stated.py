@@ -110,14 +110,21 @@ def activity_changes(
 ) -> Iterator[tuple[str, ChangedValue]]:
     """The revised activity data and implied factors of one series, each with its aspect."""
     labels = tuple(pair for pair in new.labels if pair[0] != "party")
+    if not (sides[1].activities.all_of(new) and implied.follows_activity(new.source)):
+        return
     for year in years:
         was, now = sides[0].activities.of(old, year), sides[1].activities.of(new, year)
         used = implied.comparable(was, now, year)
-        if now is None or used is None or not implied.follows_activity(new.source):
+        if now is None or used is None:
             continue
         if not same(*used, implied.UNMOVED):
             name = now.measure or now.unit.strip("{}")
             yield "activity", ChangedValue(name, labels, (year,), *used, now.unit, now.unit)
+        if used[0] == used[1] and (old.unit, old.cells.get(year)) == (
+            new.unit,
+            new.cells.get(year),
+        ):
+            continue
         one, other = (
             implied.factor_of(s, year, u, now.unit) for s, u in zip((old, new), used, strict=True)
         )

@@ -14,7 +14,7 @@ from methods.units.conversions import conversion, gas_conversion, mass_conversio
 from methods.units.gases import ALL_GASES, plain_gas
 from methods.values import ONE, ZERO, amount, tidy
 from revisions.comparison.comparison import Move, Row, compared
-from revisions.comparison.leaf_rows import LeafRows, head_of
+from revisions.comparison.leaf_rows import head_of, leaf_rows
 from revisions.comparison.rows import COMMON_UNIT
 from revisions.comparison.selection import View
 from revisions.comparison.totals import TOTAL, WITH_LAND, Totals, whole_of
@@ -84,12 +84,8 @@ class Leaves:
             identity(each) in (identity(entry.source), *entry.place.steps) for each in sources
         )
 
-    @cached_property
-    def _rows(self) -> list[Row]:
-        return LeafRows(self.comparison).rows()
-
     def _of_categories(self) -> Iterator[Leaf]:
-        for row in self._rows:
+        for row in leaf_rows(self.comparison).rows:
             if moves := [move for move in row.moves if move.difference]:
                 labels = dict(zip(self.comparison.columns, row.key, strict=False))
                 own = tuple((name, labels[name]) for name in self.columns if labels[name])
@@ -107,7 +103,7 @@ class Leaves:
         ]
         before = numbers([term for terms in national for term in terms[0]])
         reweighed = []
-        for row in self._rows:
+        for row in leaf_rows(self.comparison).rows:
             for term in (each for each in row.terms[0] if each.entry.is_weighed):
                 was, now = (
                     gas_conversion(term.entry.gas, row.key[-1], COMMON_UNIT, gwp) or ZERO

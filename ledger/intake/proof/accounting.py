@@ -16,6 +16,7 @@ from methods.definitions import Row
 from methods.problems import Invalid, counted, listed, quoted, refuse
 from methods.units.conversions import is_equivalent
 from methods.units.gases import is_greenhouse
+from methods.values import NOTATION_KEYS
 
 
 def account_for_rows(reading: Reading) -> None:
@@ -113,9 +114,10 @@ def numbers_in(line: Line, mark: str = "") -> dict[str, Decimal]:
     """Its numbers by period, before the decimal mark is settled."""
     found = {}
     for spot, cell in zip(line.spots, line.cells, strict=True):
-        for each in mark or ",.":
+        for each in (mark or ".,") if cell not in NOTATION_KEYS else ():
             with suppress(Invalid, ArithmeticError):
                 found[spot[0]] = Decimal(read_cell(cell, each) or "none")
+                break
     return found
 
 
@@ -146,7 +148,7 @@ def leave_unlabelled_sums(reading: Reading) -> None:
 
 
 def _is_sum(whole: Line, above: list[Line], least: int) -> bool:
-    for mark in ".,":
+    for mark in ".," if above else ():
         rows: dict[str, dict[Hashable, Row]] = {}
         for index, line in enumerate([whole, *above]):
             rows[str(index)] = {

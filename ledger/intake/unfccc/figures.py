@@ -53,16 +53,14 @@ def read_form(book: Book, form: Form, has_codes: bool, found: Contents) -> None:
 
 def unfilled(form: Form, found: Contents) -> list[str]:
     """The categories that have emissions, and no figure in a table that was found."""
-    emitting = {
-        code
-        for (source, gas, _), (_, cell) in found.emissions.items()
-        if gas in found.gases[form.name] and type(cell.text) is Native and Decimal(cell.text)
-        for code in lineage(source.partition(" / ")[0])
-    }
-    is_due = form.under and not form.is_partial and form.rows != "gases"
-    due = children(form.under) if is_due else ()
-    empty = (code for code in due if code in emitting and code not in found.numbered[form.name])
-    return [f"{code} in {form.name}" for code in empty]
+    if not form.under or form.is_partial or form.rows == "gases":
+        return []
+    empty = [code for code in children(form.under) if code not in found.numbered[form.name]]
+    gases, emitting = found.gases[form.name], set[str]()
+    for (source, gas, _), (_, cell) in found.emissions.items() if empty else ():
+        if type(cell.text) is Native and gas in gases and Decimal(cell.text):
+            emitting.update(lineage(source.partition(" / ")[0]))
+    return [f"{code} in {form.name}" for code in empty if code in emitting]
 
 
 @cache
@@ -241,8 +239,10 @@ class _Sheet:
         self, key: tuple[str, str, Pairs], activity: Cell, unit: str, printed: Cell, form: str
     ) -> None:
         """A printed factor is kept only where it is not emissions over activity."""
-        emitted_in, emitted = self._found.emissions.get(key, ("", printed._replace(text="")))
-        if not all(type(cell.text) is Native for cell in (emitted, activity, printed)):
+        if key not in self._found.emissions:
+            return
+        emitted_in, emitted = self._found.emissions[key]
+        if {type(emitted.text), type(activity.text), type(printed.text)} != {Native}:
             return
         mass, _, per = form.partition("/")
         if (scale := conversion(unit, per)) is None:

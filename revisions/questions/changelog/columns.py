@@ -113,14 +113,15 @@ class Resubmission:
             doubtful = frozenset[str]().union(
                 *(t.series.reconstructed for own in row.terms for t in own)
             )
-            parts = self._causes.parts_of(row)
-            for year, shares in self._causes.of_row(row, parts).items():
+            causes = self._causes.of_row(row)
+            for year, shares in causes.items():
                 for cause, size in shares.items():
                     if size:
                         effect = Effect(size, unit, gas, names, year, year in doubtful)
                         self._effects[cause].append(effect)
-            unmixed = [part for part in parts if not part.split and part.shares.get("method")]
-            if unmixed:
+            if any(shares.get("method") for shares in causes.values()):
+                parts = self._causes.parts_of(row)
+                unmixed = [part for part in parts if not part.split and part.shares.get("method")]
                 self._behind_method.update(each[2] for each in self._reasons.behind(row, unmixed))
 
     def _definitions(self, source: str) -> list[Source | None]:

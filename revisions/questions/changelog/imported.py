@@ -36,6 +36,7 @@ class ImportedFacts:
         return implied.follows_activity(source) and any(
             implied.comparable(old.of(was.series, year), new.of(now.series, year), year)
             for was, now in self._series.get(source, ())
+            if new.all_of(now.series)
             for year in self._comparison.years
         )
 

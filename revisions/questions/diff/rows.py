@@ -11,13 +11,13 @@ from ledger.history import History
 from ledger.provenance import Origin
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
-from revisions.attribution.causes import CAUSES, Causes
+from revisions.attribution.causes import CAUSES, Causes, Part
 from revisions.attribution.implied import factor_word
 from revisions.attribution.mixing import Shares
 from revisions.attribution.reasons import reasons_for
 from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.impact import Impact, impacts_of, percent_of
-from revisions.comparison.leaf_rows import LeafRows, head_of
+from revisions.comparison.leaf_rows import head_of, leaf_rows
 from revisions.comparison.notes import notes_on, rest_notes
 from revisions.comparison.ranking import Sizes
 from revisions.comparison.rows import reconstructed
@@ -45,7 +45,7 @@ class Asked(NamedTuple):
 def chosen_rows(comparison: Comparison, asked: Asked, impact: Impact) -> list[Row]:
     """The largest leaves come each in its year of largest change. By size, each year is a row."""
     if asked.top:
-        rows = LeafRows(comparison).rows()
+        rows = leaf_rows(comparison).rows
         sizes = Sizes(comparison, impact, rows)
         return [row._replace(moves=[sizes.peak(row)]) for row in sizes.ranked(rows)[: asked.top]]
     rows = list(comparison.rows(everything=asked.everything))
@@ -73,17 +73,13 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
         if causes is None:
             lines += figure_cells(row, impacts, None)
             continue
-        parts = causes.parts_of(row)
-        shares = causes.of_row(row, parts)
+        shares = causes.of_row(row)
         lines += figure_cells(row, impacts, shares)
-        for part, cause, origin in (
-            reasons_for(history, comparison).behind(row, parts) if history else ()
-        ):
-            if shares[part.year].get(cause):
-                entry = head_of(row) if comparison.plan.by_source else part.pair.head
-                behind[cause, origin].add(
-                    row.key[0] if row.pairs is None and comparison.plan.by_source else entry.source
-                )
+        if history:
+            reasons = reasons_for(history, comparison)
+            for part, cause, origin in reasons.behind(row, causes.parts_of(row)):
+                if shares[part.year].get(cause):
+                    behind[cause, origin].add(_source_of(part, row, comparison))
     notes = [
         *comparison.plan.notes,
         *notes,
@@ -105,6 +101,13 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     columns = (*comparison.columns, *FIGURES, *(CAUSES if causes else ()))
     people, factor = partial(for_people, comparison), factor_word(sides) if causes else "factor"
     return Table(columns, lines, title, notes, lang=lang, for_people=people, factor=factor)
+
+
+def _source_of(part: Part, row: Row, comparison: Comparison) -> str:
+    """What a note on reasons names: the row's own source, or else that of the part."""
+    if not comparison.plan.by_source:
+        return part.pair.head.source
+    return row.key[0] if row.pairs is None else head_of(row).source
 
 
 def figure_cells(

@@ -235,6 +235,7 @@ def test_the_totals_of_the_united_kingdom_and_the_share_of_the_new_gwp_set(bench
     by_set = {gas: row["gwp"] or 0 for (scope, gas), row in rows.items() if scope == "with-lulucf"}
     assert near(by_set.pop("GHG"), "3217.503")
     assert near(by_set.pop("CH4"), "6203.186") and near(by_set.pop("N2O"), "-2334.087")
+    assert near(by_set.pop("HFCs") + by_set.pop("PFCs") + by_set["SF6"] + by_set["NF3"], "-651.596")
     assert near(sum(by_set.values()), "-651.596")
     assert near(sum(rows[sector, "GHG"]["latest"] for sector in "12345"), "410224.039")
     leaves = bench.diff(top=1000, year=2020)

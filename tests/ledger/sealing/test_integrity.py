@@ -93,7 +93,7 @@ def test_removal_insertion_and_reordering(bench, statements, place):
     assert failures(bench.location)[0] == place
 
 
-@pytest.mark.parametrize("kind", ["state", "totals 2", "changes"])
+@pytest.mark.parametrize("kind", ["state", "totals 3", "changes"])
 def test_a_forged_cache_is_never_read_and_is_found_and_rebuilt(bench, kind):
     for name, value in (("c", 1), ("d", 2), ("e", 3)):
         bench.ledger.open(name, base=bench.name)
