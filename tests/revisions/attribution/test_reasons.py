@@ -2,9 +2,9 @@
 
 import openpyxl
 import pytest
-from workbench import BASIC, figures
+from workbench import BASIC, Bench, figures
 
-from revisions import blame, changelog, diff, explain, log, report, series
+from revisions import blame, changelog, diff, explain, log, report, review, series
 from revisions.attribution.causes import CAUSES
 
 PLANTS = """
@@ -142,3 +142,29 @@ def test_reasons_follow_the_filter_and_the_cause(bench):
     bench.set("use", "NE", year=2000, where={"plant": "q"}, reason="Unknown")
     assert named(bench.diff("b", source="s", causes=True)) == ["More.", "Unknown."]
     assert named(bench.diff("b", source="s", causes=True, where={"plant": "p"})) == ["More."]
+
+
+@pytest.mark.parametrize(
+    ("later", "options"),
+    [
+        ("code,fuel,gas,unit,2020\n1.A.9,coal,CO2,kt,150\n", {"rename": {"1.A.1": "1.A.9"}}),
+        ("code,fuel,gas,unit,2020\n1.A,coal,CO2,kt,200\n", {"remove": "nothing"}),
+        (
+            "code,fuel,gas,unit,2020\n1.A.1,All,CO2,kt,150\n1.A.1,coal,CO2,kt,150\n",
+            {"totals": {"fuel": "All"}, "remove": "nothing"},
+        ),
+    ],
+    ids=["rename", "new parent", "total label"],
+)
+def test_a_reason_outlasts_a_later_import_that_only_restates_its_figure(tmp_path, later, options):
+    bench = Bench(tmp_path)
+    first = "code,fuel,gas,unit,2020\n1.A.1,coal,CO2,kt,100\n1.A.2,coal,CO2,kt,50\n"
+    bench.load(first, adds_up=("fuel",))
+    bench.next()
+    bench.set("1.A.1", 150, "Wrong meter", year=2020, where={"fuel": "coal", "gas": "CO2"})
+    bench.load(later + "1.A.2,coal,CO2,kt,50\n", **options)
+    (row,) = review(bench.ledger, "a", "b")
+    assert (row["difference"], row["status"]) == (50, "explained")
+    assert "Wrong meter" in row["explanation"]
+    effects = figures(bench.diff(changes=True, top=10), "effect", "reason")
+    assert effects["Wrong meter"] == sum(effects.values()) == 50

@@ -66,3 +66,11 @@ def test_the_order_of_reading_changes_nothing(method, first, revised, last):
     after_its_base.inventory("a").series()
     alone = history_of(bench.ledger, caches=False)
     assert after_its_base.inventory("b").series() == alone.inventory("b").series()
+
+
+def test_only_the_revised_cells_are_computed_again():
+    bench = two_submissions("use * rate", FIRST, FIRST | {("use", "gas", 2001): "40"}, 2001)
+    history = history_of(bench.ledger)
+    old, new = history.inventory("b").revised_part(history.inventory("a"), "s")
+    assert [each.cells for each in old.series()] == [{"2001": 9}]
+    assert [each.cells for each in new.series()] == [{"2001": 120}]
