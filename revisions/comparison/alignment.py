@@ -6,24 +6,27 @@ no recalculation. This is settled once, for all leaves, and holds under any filt
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from methods.accounts import Accounts
-from methods.accounts.crossings import around_both
 from methods.accounts.entries import Entry, Exclusion, Key, Term
 from methods.accounts.gaps import withheld
-from methods.accounts.leaves import is_last_digits, residual_of, states_amount
-from methods.accounts.overlaps import Index, covers, covers_overlap, includes, innermost_first
+from methods.accounts.overlaps import Index, covers
 from methods.accounts.sums import add
-from methods.units.conversions import gas_conversion, mass_conversion
-from methods.units.gases import family
-from methods.units.potentials import GwpSet, potential
+from methods.units.conversions import mass_conversion
 from methods.values import ONE, is_number
+from revisions.comparison.partners import (
+    ByKey,
+    Joins,
+    LoneLeaf,
+    numbered_years,
+    weighs_apart,
+    years_of,
+)
 
 SIDES = PREVIOUS, LATEST = 0, 1
-ByKey = dict[Key, list[Term]]
 
 
 @dataclass(eq=False, slots=True)
@@ -82,7 +85,7 @@ class Alignment:
             self._open_parents(side, counted)
         if self._opened:
             counted = [_by_key(self._with_parts(each, each.leaves)) for each in accounts]
-        joins = _Joins(self._entry_for)
+        joins = Joins(self._entry_for)
         self._join(joins, in_doubt, counted, counted)
         aside = [_by_key(_set_aside(each)) for each in accounts]
         if any(aside):
@@ -156,10 +159,12 @@ class Alignment:
                 part = hidden.entry
                 if not mass_conversion(part.gas, part.unit, parent.entry.unit):
                     continue
-                if _weighs_apart(part, parent.entry, self._gwp):
+                if weighs_apart(part, parent.entry, self._gwp):
                     continue
-                years = _years(others.get(part.key, ())) & hidden.cells.keys() & parent.cells.keys()
-                years -= _numbered(others.get(parent.entry.key, ())) | taken[part.key]
+                years = (
+                    years_of(others.get(part.key, ())) & hidden.cells.keys() & parent.cells.keys()
+                )
+                years -= numbered_years(others.get(parent.entry.key, ())) | taken[part.key]
                 if years:
                     self._opened.setdefault(parent.entry.key, {})[part.key] = years
                     taken[part.key] |= years
@@ -201,7 +206,7 @@ class Alignment:
         return self._entries.get(entry.key, entry)
 
     def _join(
-        self, joins: "_Joins", in_doubt: set[Key], leaves: list[ByKey], known: list[ByKey]
+        self, joins: Joins, in_doubt: set[Key], leaves: list[ByKey], known: list[ByKey]
     ) -> None:
         """Join each leaf that the other side does not know to its leaves with the same tonnes."""
         for side in SIDES:
@@ -211,7 +216,7 @@ class Alignment:
                 if not (years := self._unknown_years(terms, known[1 - side].get(key, ()))):
                     continue
                 for term in terms:
-                    lone = _Lone(term.entry, side, self._indexes, leaves, self._gwp)
+                    lone = LoneLeaf(term.entry, side, self._indexes, leaves, self._gwp)
                     others = [each for each in lone.others if self._may_join(term.entry, each)]
                     for year in sorted(years.intersection(term.cells)) if others else ():
                         for other in lone.partners(others, year, key in self._unmatched):
@@ -226,7 +231,7 @@ class Alignment:
 
     def _stated(self, terms: Sequence[Term]) -> set[str]:
         """An imported figure that is confidential is still in the figure above it."""
-        years = _years(terms)
+        years = years_of(terms)
         for term in terms:
             if not term.series.computed and any(each.wider(term.entry) for each in self._accounts):
                 years -= withheld(term.series)
@@ -237,103 +242,7 @@ class Alignment:
             return False
         if entry.gas == other.gas and entry.key.blend != other.key.blend:
             return False  # A blend's row is weighed as a whole.
-        return not (
-            _weighs_apart(entry, other, self._gwp) or _weighs_apart(other, entry, self._gwp)
-        )
-
-
-class _Lone:
-    """A leaf that only one side has, and the figures around it on both sides."""
-
-    def __init__(
-        self, entry: Entry, side: int, indexes: list[Index], leaves: list[ByKey], gwp: GwpSet
-    ) -> None:
-        self._entry, self._gwp = entry, gwp
-        self._own_leaves, self._other_leaves = leaves[side], leaves[1 - side]
-        others = [each for each in indexes[1 - side].around(entry) if each.key in leaves[1 - side]]
-        self.others = sorted(others, key=innermost_first)
-        self._around = indexes[side].around(entry) if others else []
-
-    def has_figure(self, other: Entry, year: str) -> bool:
-        """Whether this side has a number for a figure of the other."""
-        return any(each.key == other.key and each.has_number(year) for each in self._around)
-
-    def partners(self, others: list[Entry], year: str, is_unmatched: bool) -> list[Entry]:
-        """The other side's leaves that may have some of its tonnes in a year."""
-        entry = self._entry
-        found = [each for each in others if self._shares_tonnes(each, year)]
-        wider = [each for each in found if covers(each, entry)]
-        if is_unmatched and wider:
-            return wider[:1]
-        if not entry.has_number(year) or is_last_digits(entry, year):
-            return [each for each in wider if year not in each.explained][:1]
-        return [each for each in found if self._has_room(each, year)]
-
-    def _shares_tonnes(self, other: Entry, year: str) -> bool:
-        entry = self._entry
-        if other.key == entry.key or year not in _numbered(self._other_leaves[other.key]):
-            return False
-        is_beside = all(each.key != other.key for each in self._around)
-        if is_beside and year in _numbered(self._own_leaves.get(other.key, ())):
-            return False  # This side has the other figure too, and adds the two.
-        # A figure inside either of the two may have all that they share, and keep them apart.
-        between = [(each, self._other_leaves) for each in self.others if includes(other, each)]
-        between += [(each, self._own_leaves) for each in self._around if includes(entry, each)]
-        return not any(
-            covers_overlap(each, entry, other)
-            and states_amount(each, year)
-            and year in _years(leaves.get(each.key, ()))
-            for each, leaves in between
-        )
-
-    def _has_room(self, other: Entry, year: str) -> bool:
-        """A figure that its parts explain has room only for what is as small as its rounding."""
-        entry = self._entry
-        if year not in other.explained:
-            return True
-        if not is_last_digits(other, year):
-            factor = gas_conversion(entry.gas, entry.unit, other.unit, self._gwp)
-            if not factor or abs(residual_of(entry, year) * factor) <= abs(
-                residual_of(other, year)
-            ):
-                return year in entry.explained or bool(factor)
-        # Or this side takes the leaf off the same figure, which then has that much less.
-        return any(
-            each.key == other.key and residual_of(each, year) * residual_of(entry, year) < 0
-            for each in self._around
-            if not is_last_digits(each, year)
-        )
-
-
-class _Joins:
-    """For each year, the groups of keys that are compared together."""
-
-    def __init__(self, entry_for: Callable[[Entry], Entry]) -> None:
-        self._entry_for = entry_for
-        self._above: dict[tuple[Key, str], Entry] = {}
-
-    def _head(self, entry: Entry, year: str) -> Entry:
-        while (entry.key, year) in self._above:
-            entry = self._above[entry.key, year]
-        return entry
-
-    def join(self, one: Entry, other: Entry, year: str) -> None:
-        one, other = self._head(one, year), self._head(other, year)
-        if covers(other, one):
-            head = other
-        elif covers(one, other):
-            head = one
-        else:
-            head = self._head(around_both(one, other), year)
-        for each in (one, other):
-            if each.key != head.key:
-                self._above[each.key, year] = self._entry_for(head)
-
-    def heads(self) -> dict[Key, dict[str, Entry]]:
-        found: dict[Key, dict[str, Entry]] = defaultdict(dict)
-        for (key, year), above in self._above.items():
-            found[key][year] = self._head(above, year)
-        return dict(found)
+        return not (weighs_apart(entry, other, self._gwp) or weighs_apart(other, entry, self._gwp))
 
 
 def _by_key(terms: Sequence[Term]) -> ByKey:
@@ -352,17 +261,3 @@ def _set_aside(accounts: Accounts) -> list[Term]:
         if entry.excluded:
             terms.append(entry.residual.within(entry.excluded_as(Exclusion.INCLUDED)))
     return [term for term in terms if term.cells]
-
-
-def _years(terms: Sequence[Term]) -> set[str]:
-    return set[str]().union(*(term.cells for term in terms))
-
-
-def _numbered(terms: Sequence[Term]) -> set[str]:
-    return set[str]().union(*(term.numbered for term in terms))
-
-
-def _weighs_apart(entry: Entry, wider: Entry, gwp: GwpSet) -> bool:
-    """Whether it is a kind of the gas with a GWP of its own, and so no part of the same mass."""
-    is_kind = entry.gas != wider.gas == family(entry.gas)
-    return is_kind and potential(wider.gas, gwp) != potential(entry.gas, gwp)
