@@ -79,7 +79,7 @@ where = pairs(
 as_of = option(
     "--as-of", metavar="CHANGE_OR_TIME", help="As it stood then. Times without an offset are UTC."
 )
-as_sealed = flag("--as-sealed", help="Use the results kept at the seal, without computing.")
+as_sealed = flag("--as-sealed", help="Use the results and GWPs of the seal, without computing.")
 rows = together(
     year,
     where,
@@ -727,7 +727,11 @@ def diff(previous: str, latest: str, **given: Any) -> None:
     year,
     where,
     option("--unit", metavar="UNIT", help='Convert each gas, to "kt CO2 eq" for example.'),
-    several("--without", metavar="ID", help="The sectors that are LULUCF, if not 4."),
+    several(
+        "--without",
+        metavar="ID",
+        help="The categories that are LULUCF, if the codes do not show it.",
+    ),
     sums,
     lang,
     output(),

@@ -244,6 +244,7 @@ class Causes:
             return Part(pair, year, {"coverage": difference})
         if not all(whole.terms):
             role = self._covering_role(entry, year)
+            # New activity would have come in whatever the value of its factor.
             spared = "factor" if role == "activity" else ""
             return Part(pair, year, {self._coverage(role): difference}, spared=spared)
         carrier = self._carrier(pair, whole, unit, year)

@@ -71,7 +71,8 @@ class Trace:
         names = comparison.previous.name, comparison.latest.name
         self.replay = Replay(history, *names, self._sources_needed())
         self._reaches = [
-            Reach(side.calculator, partial(self._changes, side)) for side in self._sides.inventories
+            (side, Reach(side.calculator, partial(self._changes, side)))
+            for side in (comparison.latest, comparison.previous)
         ]
         self._latest_links: tuple[str, list[Link]] | None = None
 
@@ -208,7 +209,7 @@ class Trace:
         """By labels and year, the edits that reach the values of a quantity on either side."""
         found: dict[Pairs, dict[str, list[Authored]]] = defaultdict(lambda: defaultdict(list))
         subject = Subject("quantity", quantity)
-        for side, reach in zip(self._sides.inventories, self._reaches, strict=True):
+        for side, reach in self._reaches:
             if quantity in side.state.quantities:
                 for labels, year, mark in reach.of_written(subject, years):
                     if mark:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.history import History
@@ -11,7 +12,7 @@ from methods.formulas.dependencies import upstream
 from methods.formulas.parsing import Subject
 from methods.periods import by_year
 from methods.rounding import beyond_15_digits
-from methods.values import NOT_ESTIMATED, ZERO, value_of
+from methods.values import NOT_ESTIMATED, ZERO, same, value_of
 from revisions.attribution.causes import FACTOR_COVERAGE, Causes
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported
 from revisions.attribution.mixing import equations, named_in, with_stocks
@@ -263,13 +264,21 @@ class Resubmission:
         """A figure of all gases is left out where the gases beside it were revised."""
         found, baskets = list[ChangedValue](), list[ChangedValue]()
         for entry, value in self._reported.get(source, ()):
-            if not beyond_15_digits(value.previous, value.latest):
+            if not self._is_noise(value):
                 if self._home:
                     labels = tuple(pair for pair in value.labels if pair[0] not in self._home)
                     value = value._replace(labels=labels)
                 is_basket = entry.parts and any(e.entry.gas != entry.gas for e in entry.parts)
                 (baskets if is_basket else found).append(value)
         return found or baskets
+
+    def _is_noise(self, value: ChangedValue) -> bool:
+        old, new = value.previous, value.latest
+        if not (isinstance(old, Decimal) and isinstance(new, Decimal)):
+            return False
+        if value.previous_unit == value.latest_unit and same(old, new, self._comparison.tolerance):
+            return True
+        return beyond_15_digits(old, new)
 
     def _aspect(self, source: str, cause: str) -> str:
         """Coverage has no row of its own. It stands, named as such, in that of its input."""
