@@ -57,6 +57,7 @@ def natural(text: str) -> tuple[str | int, ...]:
 class Place(NamedTuple):
     """Where a series stands. `steps` are its own step of the tree, and then those above it.
 
+    Those of 1.A.1 are 1.A.1, 1.A, 1 and the nation, so `steps[0]` is its own category.
     `by_category` says that a label gives its category. `memo_by` are the dimensions, apart from
     gas, whose labels make it a memo item.
     """

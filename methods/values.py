@@ -93,6 +93,10 @@ def value_of(stored: str | Value) -> Value:
     return _keys(stored) if stored[0] > "9" else read_number(stored)
 
 
+def value_in(row: Mapping[str, str | Value], year: str) -> Value | None:
+    return value_of(row[year]) if year in row else None
+
+
 def values_of(row: Mapping[str, str]) -> dict[str, Value]:
     try:
         return dict(zip(row, map(read_number, row.values()), strict=True))

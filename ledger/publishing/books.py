@@ -54,7 +54,7 @@ class Books:
     def tied_to(self, entry: Entry) -> list[Entry]:
         """The figures that would give it away, and that no pool can stand for."""
         accounts = self.accounts
-        tied = [*accounts.closed(entry), *(term.entry for term in accounts.hidden_in(entry))]
+        tied = [*accounts.undivided(entry), *(term.entry for term in accounts.hidden_in(entry))]
         # A breakdown that supplies no leaves is one more way to the figures that it crosses.
         totals = {
             total.entry for one, other, total in accounts.crossing_totals if entry in (one, other)
@@ -85,7 +85,7 @@ class Books:
         """Of a sum of hidden series, each without its parts."""
         found: dict[Unknown, Decimal] = defaultdict(Decimal)
         for entry, factor in terms:
-            if not (size := size_of(entry, year)) or year in entry.explained:
+            if not (size := size_of(entry, year)) or year in entry.within_rounding:
                 continue
             own = {(entry.series.name, "", year, size): size}
             if entry.series.computed:

@@ -51,18 +51,18 @@ class StandIns:
         for entry in (e for e in books.accounts.entries if e.series.name in self._hidden.series):
             pool = self._pools.get(entry.series.name)
             members = [each for each, _ in pool.terms(books)] if pool else []
-            wider, closed = books.accounts.wider, books.accounts.closed(entry)
+            wider, undivided = books.accounts.wider, books.accounts.undivided(entry)
             for holder in wider(entry) if entry.numbered else ():
                 if pool:
                     is_safe = not pool.closed and all(holder in wider(each) for each in members)
                 else:
-                    is_safe = bool(entry.parts or closed) and not entry.is_memo
+                    is_safe = bool(entry.parts or undivided) and not entry.is_memo
                 if not (is_safe or holder.is_implied):
                     yield holder.series.name
 
     def _pools_of(self, books: Books, entry: Entry) -> set[str]:
         """A hidden memo item is in none, so that any sum of it is withheld."""
-        related = (entry, *books.accounts.closed(entry), *(part.entry for part in entry.parts))
+        related = (entry, *books.accounts.undivided(entry), *(part.entry for part in entry.parts))
         pools = (self._pools.get(each.series.name) for each in related)
         return {self._heads[pool].name for pool in pools if pool} or {TOGETHER}
 

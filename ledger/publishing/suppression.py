@@ -209,7 +209,7 @@ class Suppression:
         for name, other in books.entries.items():
             size = size_of(other, year)
             near = size and name not in pool.members and nearness(entry, other)
-            if not near or not _is_leaf(other) or year in other.explained:
+            if not near or not _is_leaf(other) or year in other.within_rounding:
                 continue
             before = [size_of(own.entries[name], year) for own in others if name in own.entries]
             if is_a_difference and others and before == [size] * len(others):
@@ -244,5 +244,5 @@ def _is_leaf(entry: Entry) -> bool:
     if entry.standing == "memo" or not entry.leaf.cells:
         return False
     return not entry.parts or any(
-        size_of(entry, y) and y not in entry.explained for y in entry.rest
+        size_of(entry, y) and y not in entry.within_rounding for y in entry.rest
     )

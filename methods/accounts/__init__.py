@@ -6,9 +6,11 @@ includes coal. The accounts are built once, in these steps:
 1. `entries` gives each series a row, with the category, gas and labels that it covers.
 2. `overlaps` finds the rows that cover some of the same tonnes.
 3. `leaves` takes the inner figures off the outer ones, and excludes what would count twice.
-4. `crossings` adds a total where two breakdowns cross and the table has none.
+4. A gas that is given only for the nation goes to the one sector that has room for it.
+5. `crossings` adds a total where two breakdowns cross and the table has none.
 
-A question then selects entries, and `sums` adds up their terms.
+A question then selects entries, `leaves_of` gives their terms, and `sums` adds those up.
+A national total is that sum for all the entries of a party that are no memo items.
 """
 
 from collections import defaultdict
@@ -16,7 +18,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from methods.accounts.crossings import missing_totals, standing_years, totals_of
+from methods.accounts.crossings import covering_years, missing_totals, totals_of
 from methods.accounts.entries import Entry, Exclusion, Rules, Term, entries_for, with_land
 from methods.accounts.leaves import Settled, residual_of, settle
 from methods.accounts.overlaps import Index
@@ -42,6 +44,7 @@ class Accounts:
         settled = self._settle(entries)
         if placed := self._with_gases_placed(entries, settled):
             entries, settled = placed, self._settle(placed)
+        # Each round adds figures above those that cross, so it ends at the nation at the latest.
         while totals := missing_totals(settled, rules):
             entries += totals
             settled = self._settle(entries)
@@ -59,11 +62,13 @@ class Accounts:
         """Gases that are given only for the nation go to the one sector that has room for them."""
         sectors: dict[object, set[str]] = defaultdict(set)
         for gas, basket, years in settled.crossings:
-            has_room = any(y not in basket.explained and residual_of(basket, y) for y in years)
+            has_room = any(
+                y not in basket.within_rounding and residual_of(basket, y) for y in years
+            )
             if has_room and gas.standing == "total" and basket.standing == "part":
                 sectors[basket.context].add(basket.place.sector)
         places = {
-            context: with_land(self.tree.of_series(min(own), {}), self.rules)
+            context: with_land(self.tree.of_series(own.pop(), {}), self.rules)
             for context, own in sectors.items()
             if len(own) == 1
         }
@@ -80,7 +85,7 @@ class Accounts:
 
     @cached_property
     def leaves(self) -> list[Term]:
-        """What the national totals add up, each in its entry's unit."""
+        """All that count, each in its entry's unit. `leaves_of` gives those of a selection."""
         leaves = (entry.leaf for entry in self._settled.entries if not entry.is_memo)
         return [leaf for leaf in leaves if leaf.cells]
 
@@ -93,9 +98,9 @@ class Accounts:
         """The figures that include an entry."""
         return self._settled.wider.get(entry, ())
 
-    def closed(self, entry: Entry) -> Sequence[Entry]:
-        """Those of them that stand for it, because it cannot be taken off them."""
-        return self._settled.closed.get(entry, ())
+    def undivided(self, entry: Entry) -> Sequence[Entry]:
+        """The figures that include an entry and stand for it, as it cannot be taken off them."""
+        return self._settled.undivided.get(entry, ())
 
     def hidden_in(self, entry: Entry) -> Sequence[Term]:
         """The figures that an entry stands for, in the years in which it does."""
@@ -104,9 +109,9 @@ class Accounts:
     @cached_property
     def _hidden(self) -> dict[Entry, list[Term]]:
         found: dict[Entry, list[Term]] = defaultdict(list)
-        for entry, closed in self._settled.closed.items():
-            for wider in closed:
-                if (term := entry.whole.within(standing_years(wider))).cells:
+        for entry, undivided in self._settled.undivided.items():
+            for wider in undivided:
+                if (term := entry.whole.within(covering_years(wider))).cells:
                     found[wider].append(term)
         return found
 
@@ -117,7 +122,7 @@ class Accounts:
             (crossing.first, crossing.second, whole)
             for crossing in self.crossings
             for total in totals_of(crossing, self._settled)
-            if (whole := total.whole.within(crossing.years & standing_years(total))).cells
+            if (whole := total.whole.within(crossing.years & covering_years(total))).cells
         ]
 
     def figures_of(self, entries: Sequence[Entry]) -> list[Term]:
@@ -127,12 +132,12 @@ class Accounts:
         """
         if len(entries) < 2 or not self.has_overlaps:
             return [entry.whole for entry in entries]
-        standing = self._standing(entries)
+        covering = self._covering(entries)
         outermost = []
         for entry in entries:
-            apart = set(entry.numbered - standing[entry])
+            apart = set(entry.numbered - covering[entry])
             for wider in self.wider(entry):
-                apart.update(standing.get(wider, ()))
+                apart.update(covering.get(wider, ()))
             if (term := entry.whole.without(apart)).cells:
                 outermost.append(term)
         if len(outermost) > 1 and self._overlap([leaf.entry for leaf in opened(outermost)]):
@@ -145,7 +150,7 @@ class Accounts:
             return True
         return any(one in distinct and other in distinct for one, other, _ in self.crossings)
 
-    def _standing(self, entries: Sequence[Entry]) -> dict[Entry, frozenset[str]]:
+    def _covering(self, entries: Sequence[Entry]) -> dict[Entry, frozenset[str]]:
         """The years in which each of some figures stands for those that it includes.
 
         A national total does so unless its parts are among them.
@@ -155,14 +160,18 @@ class Accounts:
             if entry.standing == "part":
                 with_parts.update(self.wider(entry))
         return {
-            entry: standing_years(entry)
+            entry: covering_years(entry)
             if entry.standing == "total" and entry in with_parts
             else entry.numbered
             for entry in entries
         }
 
     def leaves_of(self, entries: Sequence[Entry], less: Sequence[Entry] = ()) -> list[Term]:
-        """The terms of the same sum, as residuals. `less` are figures to take off it."""
+        """The residuals that some figures consist of, each once, less those of other figures.
+
+        Let 1.A be 100 and 1.A.1 be 60. The leaves of 1.A, or of both, are 60 and 40. With 1.A.1
+        as `less`, they are 40 alone.
+        """
         terms, taken = self._residuals(entries), self._residuals(less)
         for entry, other in taken.items():
             if term := terms.get(entry):
@@ -171,34 +180,38 @@ class Accounts:
         return [term for term in found if term.cells]
 
     def _residuals(self, entries: Sequence[Entry]) -> dict[Entry, Term]:
-        """A figure that is in no national total still counts here, unless another has it."""
+        """Those of some figures and of all their parts.
+
+        An excluded figure counts here, unless the sum also has the figure that excludes it. So
+        coal in sector 1 counts in a sum of coal, and gives way in a sum with 1.A and 1.B.
+        """
         terms = {entry: entry.residual for entry in entries}
         if not self.has_overlaps:
             return terms
-        standing = self._standing(entries)
+        covering = self._covering(entries)
         for entry in entries:
-            _take_in(terms, entry.parts, standing[entry])
+            _take_in(terms, entry.parts, covering[entry])
         for one, other, total in self.crossing_totals:
-            if one in terms and other in terms and total.entry not in standing:
+            if one in terms and other in terms and total.entry not in covering:
                 _take_in(terms, [total, *total.entry.parts], total.cells)
         for entry, term in terms.items():
             if entry.excluded:
-                terms[entry] = term.without(self._held_years(entry, terms, standing))
+                terms[entry] = term.without(self._held_years(entry, terms, covering))
         return terms
 
     def _held_years(
-        self, entry: Entry, terms: Mapping[Entry, Term], standing: Mapping[Entry, frozenset[str]]
+        self, entry: Entry, terms: Mapping[Entry, Term], covering: Mapping[Entry, frozenset[str]]
     ) -> set[str]:
-        """Those in which an excluded figure gives way to other terms of a sum."""
+        """The years in which an excluded figure gives way to other terms of a sum."""
         held: set[str] = set()
-        if standing.get(entry) != entry.numbered:
+        if covering.get(entry) != entry.numbered:
             held.update(entry.excluded_as(Exclusion.RESTATED))
-        holders = {Exclusion.INCLUDED: self.closed(entry), Exclusion.CROSSING: self.wider(entry)}
+        holders = {Exclusion.INCLUDED: self.undivided(entry), Exclusion.CROSSING: self.wider(entry)}
         for reason, others in holders.items():
             years = entry.excluded_as(reason)
             for other in others:
                 if years and other in terms:
-                    held |= years & standing.get(other, terms[other].numbered)
+                    held |= years & covering.get(other, terms[other].numbered)
         return held
 
 
@@ -206,7 +219,8 @@ def _take_in(terms: dict[Entry, Term], more: Iterable[Term], years: Collection[s
     """Add to the residuals of a sum those of more entries, in some years."""
     for term in more:
         entry, held = term.entry, terms.get(term.entry)
-        if held is None or held.cells is not entry.rest:
+        has_all_years = held is not None and held.cells is entry.rest
+        if not has_all_years:
             own = [year for year in term.cells if year in years]
             terms[entry] = entry.residual.within({*own, *(held.cells if held else ())})
 

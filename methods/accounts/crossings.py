@@ -43,7 +43,8 @@ def totals_of(crossing: Crossing, settled: Settled) -> list[Entry]:
     return [each for each in wider if covers(each, both) and covers(both, each)]
 
 
-def standing_years(entry: Entry) -> frozenset[str]:
+def covering_years(entry: Entry) -> frozenset[str]:
+    """The years in which a figure has a number that stands for all that it includes."""
     return entry.numbered - entry.excluded_as(Exclusion.RESTATED)
 
 
@@ -51,7 +52,7 @@ def missing_totals(settled: Settled, rules: Rules) -> list[Entry]:
     """The implied totals that are needed next. One that includes another must wait for it."""
     wanted: dict[Key, tuple[Entry, set[str]]] = {}
     for crossing in settled.crossings:
-        years = crossing.years.difference(*map(standing_years, totals_of(crossing, settled)))
+        years = crossing.years.difference(*map(covering_years, totals_of(crossing, settled)))
         if years:
             both = around_both(crossing.first, crossing.second)
             wanted.setdefault(both.key, (both, set()))[1].update(years)

@@ -36,7 +36,7 @@ def of_national_totals(accounts: Accounts) -> Iterator[Disagreement]:
         ):
             continue  # It is not known which leaves are of land.
         added = {}
-        for year in sorted(entry.excluded_as(Exclusion.RESTATED) - entry.explained):
+        for year in sorted(entry.excluded_as(Exclusion.RESTATED) - entry.within_rounding):
             if entry.has_number(year) and entry.rest[year] is not entry.series.cells[year]:
                 added[year] = amount(entry.series.value(year)) - amount(value_of(entry.rest[year]))
         if added:

@@ -36,9 +36,10 @@ def with_own_totals(
 class Rules(NamedTuple):
     """How series add up.
 
-    `unsummed` are the imported dimensions that are not known to add up, and `doubtful` those of
-    them that stand in the way of any total. Where there is only one party, that is the `home` of
-    series that name none. `land` are the categories of LULUCF.
+    `unsummed` are the imported dimensions that are not known to add up. A column `fuel` may have
+    "coal" beside "all fuels". If it has several labels it is also `doubtful`, and there is no
+    total. Where there is only one party, that is the `home` of series that name none. `land` are
+    the categories of LULUCF.
     """
 
     declared: Mapping[str, Dimension]
@@ -109,7 +110,12 @@ _NEVER: Mapping[str, Exclusion] = MappingProxyType({})
 
 @dataclass(eq=False, slots=True)
 class Entry:
-    """A blend has an entry for each component, with its `share` of the mass."""
+    """One figure in the accounts. A blend has one for each gas, with its `share` of the mass.
+
+    If 1.A is 100 and 1.A.1 is 60, then the entry of 1.A has 100 as its `whole`, that of 1.A.1
+    among its `parts`, and 40 as its `rest`. The term `residual` is that rest in all years, and
+    `leaf` is the same without the years in which the entry is `excluded`.
+    """
 
     series: Final[Series]
     key: Final[Key]
@@ -124,7 +130,7 @@ class Entry:
     rest: Final[ByYear]
     parts: Final[Sequence["Term"]] = ()
     # The years in which its parts give its figure to the digits written.
-    explained: Final[frozenset[str]] = frozenset()
+    within_rounding: Final[frozenset[str]] = frozenset()
     excluded: Final[Mapping[str, Exclusion]] = field(default_factory=lambda: _NEVER)
     # It is a total that the table lacks, of two breakdowns that cross.
     is_implied: Final[bool] = False
@@ -196,6 +202,8 @@ class Entry:
 
 class Term(NamedTuple):
     """What an entry gives to a sum: some cells, and the factor to the sum's unit.
+
+    2 t of CH4 in a sum in kt CO2 eq is the cell 2 with the factor 0.028. `sums.add` adds terms up.
 
     If it `has_parts`, the cells are a whole figure, which includes the entry's parts.
     """

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from methods.accounts import Accounts
-from methods.accounts.crossings import standing_years
+from methods.accounts.crossings import covering_years
 from methods.accounts.entries import Entry
 from methods.definitions import Pairs
 from methods.periods import Years
@@ -43,7 +43,7 @@ def gaps(accounts: Accounts, entries: Sequence[Entry], years: Years) -> Iterator
             lacking |= withheld(series) & wanted
         if lacking and entry.standing == "part" and not entry.parts and _has_amounts(entry):
             for wider in accounts.wider(entry):
-                lacking -= standing_years(wider)
+                lacking -= covering_years(wider)
             if lacking:
                 yield Missing(entry, entry.split, tuple(sorted(lacking)))
 

@@ -35,11 +35,11 @@ class Crossing(NamedTuple):
 
 
 class Settled(NamedTuple):
-    """`wider` are the figures that include an entry. `closed` are those it is not taken off."""
+    """`wider` are the figures that include an entry. It is not taken off the `undivided` ones."""
 
     entries: list[Entry]
     wider: Mapping[Entry, Sequence[Entry]]
-    closed: Mapping[Entry, Sequence[Entry]]
+    undivided: Mapping[Entry, Sequence[Entry]]
     crossings: list[Crossing]
     overlapping: list[Entry]
 
@@ -54,7 +54,7 @@ def settle(entries: list[Entry], overlaps: Mapping[Entry, list[Entry]], rules: R
     return Settled(
         [done.get(entry, entry) for entry in entries],
         {done[entry]: [done[each] for each in own] for entry, own in work.wider.items() if own},
-        {done[entry]: [done[each] for each in own] for entry, own in work.closed.items() if own},
+        {done[entry]: [done[each] for each in own] for entry, own in work.undivided.items() if own},
         work.crossings,
         list(done.values()),
     )
@@ -73,7 +73,7 @@ def residual_of(entry: Entry, year: str) -> Decimal:
 def is_last_digits(entry: Entry, year: str) -> bool:
     """Whether a figure has parts, and they give it as nearly as a spreadsheet adds."""
     rest = entry.rest.get(year)
-    if year not in entry.explained or not isinstance(rest, Decimal):
+    if year not in entry.within_rounding or not isinstance(rest, Decimal):
         return False
     return is_noise(rest, amount(entry.series.value(year)))
 
@@ -82,7 +82,7 @@ class _Settlement:
     def __init__(self, overlaps: Mapping[Entry, list[Entry]], rules: Rules) -> None:
         self._overlaps, self._rules = overlaps, rules
         self.wider: dict[Entry, list[Entry]] = defaultdict(list)
-        self.closed: dict[Entry, list[Entry]] = defaultdict(list)
+        self.undivided: dict[Entry, list[Entry]] = defaultdict(list)
         self._crossed: dict[Entry, list[Entry]] = defaultdict(list)
         self._restated: dict[Entry, set[str]] = defaultdict(set)
         self._parts: dict[Entry, list[Term]] = defaultdict(list)
@@ -98,21 +98,22 @@ class _Settlement:
 
     def _relate(self, entry: Entry, other: Entry) -> None:
         """`other` overlaps the entry, in the same category or in one above."""
-        if entry.restates or (other.is_memo and not other.restates) != entry.is_memo:
-            return  # A memo item includes only memo items, unless it restates the national total.
+        is_among_memo_items = other.is_memo and not other.restates
+        if entry.restates or entry.is_memo != is_among_memo_items:
+            return  # Bunkers are no part of 1.A, and road transport is no part of a memo item.
         if includes(entry, other):
-            return
-        if other.restates:
+            return  # The two are related when it is the other's turn.
+        if other.restates:  # Such as "Total without LULUCF", which is only checked.
             if includes(other, entry):
                 self.wider[entry].append(other)
         elif other.standing == "total" and not other.is_implied and is_same_gas(entry, other):
             self._relate_to_total(entry, other)
-        elif self._is_closed(other, entry):
+        elif self._stays_undivided(other, entry):
             self.wider[entry].append(other)
-            self.closed[entry].append(other)
-        elif includes(other, entry):
+            self.undivided[entry].append(other)
+        elif includes(other, entry):  # The usual case: 1.A.1 is taken off 1.A.
             self.wider[entry].append(other)
-        elif not covers(other, entry):
+        elif not covers(other, entry):  # All fuels of 1.A, against the coal of sector 1.
             self._cross(entry, other)
 
     def _relate_to_total(self, entry: Entry, total: Entry) -> None:
@@ -121,17 +122,21 @@ class _Settlement:
         if is_part or includes(total, entry):
             self.wider[entry].append(total)
             if entry.series.computed:
-                self.closed[entry].append(total)
+                self.undivided[entry].append(total)
             elif is_part:
                 self._restated[total] |= self._numbered[entry]
         elif not covers(total, entry):
             self._cross(entry, total)
         elif total.source < entry.source:  # Of two national totals, the first by name stands.
             self.wider[entry].append(total)
-            self.closed[entry].append(total)
+            self.undivided[entry].append(total)
 
-    def _is_closed(self, other: Entry, entry: Entry) -> bool:
-        """Whether another figure includes the entry, which cannot be taken off it."""
+    def _stays_undivided(self, other: Entry, entry: Entry) -> bool:
+        """Whether another figure includes the entry, which cannot be taken off it.
+
+        So it is if either has an equation, because the two are then separate estimates, and if
+        their units do not convert.
+        """
         is_beside = other.place.steps[0] == entry.place.steps[0] and other.gas == entry.gas
         if not has_gas(other, entry) or (is_beside and not includes(other, entry)):
             return False
@@ -147,15 +152,15 @@ class _Settlement:
             if crossed not in self._crossed[entry]:
                 self._crossed[entry].append(crossed)
 
-    def _standing_years(self, entry: Entry) -> frozenset[str]:
-        """Those in which a figure stands for what it includes."""
+    def _covering_years(self, entry: Entry) -> frozenset[str]:
+        """As `covering_years`, for an entry that is not settled yet."""
         return self._numbered[entry].difference(self._restated.get(entry, ()))
 
     def settle(self, entry: Entry) -> None:
         parts = self._parts.pop(entry, [])
         excluded: dict[str, Exclusion] = {}
-        for wider in self.closed[entry]:
-            years = self._standing_years(wider).intersection(entry.series.cells)
+        for wider in self.undivided[entry]:
+            years = self._covering_years(wider).intersection(entry.series.cells)
             excluded |= dict.fromkeys(years, Exclusion.INCLUDED)
         restated = entry.series.cells if entry.restates else self._restated.get(entry, ())
         excluded |= dict.fromkeys(restated, Exclusion.RESTATED)
@@ -173,7 +178,7 @@ class _Settlement:
         self._take_off_wider(entry, done)
 
     def _with_parts(self, entry: Entry, parts: list[Term]) -> Entry:
-        rest, explained = dict(entry.series.cells), set()
+        rest, within_rounding = dict(entry.series.cells), set()
         is_basket = not all(is_same_gas(part.entry, entry) for part in parts)
         amounts = [part for part in parts if part.entry not in self._only_keys]
         for year, inside in add(amounts).items():
@@ -182,12 +187,12 @@ class _Settlement:
             figure = amount(value_of(rest[year]))
             rest[year] = beyond = tidy(figure - amount(value_of(inside)))
             if is_noise(beyond, figure):
-                explained.add(year)
+                within_rounding.add(year)
                 if is_basket:  # The gases count, and not the last digits of their weighted sum.
                     rest[year] = ZERO
             elif abs(beyond) <= _rounding(figure, amounts, year):
-                explained.add(year)
-        return replace(entry, rest=rest, parts=parts, explained=frozenset(explained))
+                within_rounding.add(year)
+        return replace(entry, rest=rest, parts=parts, within_rounding=frozenset(within_rounding))
 
     def _conflicts(
         self, entry: Entry, done: Entry, years: frozenset[str]
@@ -201,7 +206,7 @@ class _Settlement:
                 continue
             shared = years.intersection(self._occupied[other])
             if is_land:
-                shared |= self._occupied[entry] & self._standing_years(other)
+                shared |= self._occupied[entry] & self._covering_years(other)
             for between in self._between(entry, other) if shared else ():
                 shared = frozenset(year for year in shared if not _separates(between, year))
             for year in shared:
@@ -225,7 +230,7 @@ class _Settlement:
 
     def _is_only_rounding(self, others: list[Entry], entry: Entry, year: str) -> bool:
         """Whether their residuals are within rounding, and too small to have the entry's."""
-        if not all(year in other.explained for other in others):
+        if not all(year in other.within_rounding for other in others):
             return False
         room = ZERO
         for other in others:
@@ -241,7 +246,7 @@ class _Settlement:
         self.crossings += [Crossing(other, entry, frozenset(own)) for other, own in years.items()]
 
     def _take_off_wider(self, entry: Entry, done: Entry) -> None:
-        """Its leaf is a part of each figure that includes it, unless a closed one is between."""
+        """Its leaf is a part of each figure that includes it, unless one between is undivided."""
         outside = {year for year, why in done.excluded.items() if why is not Exclusion.INCLUDED}
         leaf = done.residual.without(outside)
         for wider in self.wider[entry]:
@@ -250,9 +255,9 @@ class _Settlement:
                 continue
             part = leaf.times(factor if wider.share == 1 else factor / wider.share)
             part = part.within(self._numbered[wider])
-            for closed in self.closed[entry]:
-                if closed not in self.closed[wider]:
-                    part = part.without(self._standing_years(closed))
+            for undivided in self.undivided[entry]:
+                if undivided not in self.undivided[wider]:
+                    part = part.without(self._covering_years(undivided))
             if part.cells:
                 self._parts[wider].append(part)
 

@@ -38,14 +38,21 @@ def is_same_gas(one: Entry, other: Entry) -> bool:
 
 
 def covers(wider: Entry, entry: Entry) -> bool:
-    """Whether a figure has all the categories, gases and labels of another."""
+    """Whether a figure has all the categories, gases and labels of another.
+
+    All gases of 1.A cover the CO2 of coal in 1.A.1.
+    """
     if wider.place.steps[0] not in entry.place.steps or not has_gas(wider, entry):
         return False
     return all(pair in entry.split for pair in wider.split)
 
 
 def includes(wider: Entry, entry: Entry) -> bool:
-    """Of two that cover the same, one with a total label includes the other, or both are added."""
+    """Whether a figure covers another, and is the outer one of the two.
+
+    "1.A, all fuels" and 1.A without any label cover each other. The total label makes the first
+    the outer one. If nothing tells two apart, neither includes the other, and both are added.
+    """
     if not covers(wider, entry):
         return False
     return not covers(entry, wider) or innermost_first(entry) < innermost_first(wider)

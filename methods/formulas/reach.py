@@ -1,6 +1,7 @@
 """Pushing changed cells forward through the formulas, to the cells that they reach.
 
 Each operator has one rule here: which cells of its result a cell of an operand reaches.
+`revisions.attribution.lineage` has the rules for the other way, from a figure to its inputs.
 """
 
 from collections import defaultdict

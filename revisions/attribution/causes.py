@@ -136,7 +136,7 @@ class Causes:
                 # A computed cell may be equal, and yet have causes that offset each other.
                 if not (old[0].entry.series.computed or new[0].entry.series.computed):
                     years = [year for year in years if was.get(year) != now.get(year)]
-        if years and any(term.entry.explained for term in (*old, *new)):
+        if years and any(term.entry.within_rounding for term in (*old, *new)):
             return [year for year in years if not _is_rounding(pair, year)]
         return years
 
@@ -172,18 +172,23 @@ class Causes:
             for term in (*old, *new)
         )
         if not is_one_equation:
-            yield from self._shared(pair, unit, years, None)
+            yield from self._divided(pair, unit, years, None)
             return
         names = first.series.source, basis.series.source
         while years:
             span = self._span(names, years[0])
             own = [year for year in years if year in span]
-            yield from self._shared(pair, unit, own, self._split(names, own[0]))
+            yield from self._divided(pair, unit, own, self._split(names, own[0]))
             years = [year for year in years if year not in own]
 
-    def _shared(
+    def _divided(
         self, pair: Pair, unit: str, years: list[str], split: Split | None
     ) -> Iterator[Part]:
+        """The difference of a pair that has a number on both sides, by cause.
+
+        An equation is split by mixing old and new inputs, and an imported figure by the activity
+        beside it. Any other has its usual cause. A GWP that moved takes its share of each.
+        """
         basis, cause = pair.terms[LATEST][0].entry, _usual_cause(pair.terms)
         was, now = (self._as_mass(side, pair.terms[side], basis, unit) for side in SIDES)
         if not (was and now) or (split and not split.mixable and pair.is_resplit):
@@ -235,7 +240,12 @@ class Causes:
         return sum(map(amount, values), ZERO)
 
     def _of_one_side(self, pair: Pair, unit: str, year: str) -> Part:
-        """A number that the row has on one side only. The other side may have it in another row."""
+        """A number that the row has on one side only.
+
+        If the other side lacks it too, that is coverage. But it may have it in another row. Let a
+        source of 100 move from sector 1 to sector 2, and its activity rise by a tenth. Then
+        sector 1 has a coverage of -100, and sector 2 a coverage of 100 and an activity of 10.
+        """
         side = LATEST if pair.terms[LATEST] else PREVIOUS
         entry, size = pair.terms[side][0].entry, self._size(side, pair.terms[side], unit, year)
         difference = size if side == LATEST else -size
@@ -248,23 +258,25 @@ class Causes:
             spared = "factor" if role == "activity" else ""
             return Part(pair, year, {self._coverage(role): difference}, spared=spared)
         carrier = self._carrier(pair, whole, unit, year)
-        if side == PREVIOUS or not carrier.has_causes:
+        if side == PREVIOUS or not carrier.brings_causes:
             return Part(pair, year, {carrier.cause: difference})
         # The old row lost the tonnes as they were. This one gains them so, with its share of
         # whatever else moved them. So the causes of all the rows add up to those of the pair.
         previous, latest = (self._size(each, whole.terms[each], unit, year) for each in SIDES)
-        part = size / latest if latest else Decimal(len(pair.terms[side])) / len(whole.terms[side])
+        fraction = Decimal(len(pair.terms[side])) / len(whole.terms[side])
+        if latest:
+            fraction = size / latest
         shares: Shares = defaultdict(Decimal, {carrier.cause: previous})
         for each in self._of_both(whole, unit, [year]):
             for cause, share in each.shares.items():
                 shares[cause] += share
-        return Part(pair, year, {cause: share * part for cause, share in shares.items()})
+        return Part(pair, year, {cause: share * fraction for cause, share in shares.items()})
 
     def _carrier(self, pair: Pair, whole: Pair, unit: str, year: str) -> "_Carrier":
-        """What moved the tonnes of a whole pair from one row to another."""
+        """The cause that moved the tonnes of a whole pair from one row to another."""
         entries = [[term.entry for term in terms] for terms in whole.terms]
         counts = {_counts(entry, year) for own in entries for entry in own}
-        if len(counts) > 1:  # What moved it meanwhile moved no total.
+        if len(counts) > 1:  # It counts on one side only, so its other causes move no total.
             return _Carrier("coverage")
         for side in SIDES:
             if not all(self._weight(side, term, unit) for term in whole.terms[side]):
@@ -276,11 +288,11 @@ class Causes:
             if old.series.computed and new.series.computed:
                 split = self._split((old.series.source, new.series.source), year)
                 if split.mixable and split.carrier:
-                    return _Carrier(split.carrier, has_causes=True)
+                    return _Carrier(split.carrier, brings_causes=True)
             return _Carrier(_usual_cause(whole.terms))
         places = {e.place.steps for own in entries for e in own if e.key == whole.head.key}
         is_head = any(t.entry.key == whole.head.key for terms in pair.terms for t in terms)
-        return _Carrier("coverage", has_causes=len(places) > 1 or is_head)
+        return _Carrier("coverage", brings_causes=len(places) > 1 or is_head)
 
     def _covering_role(self, entry: Entry, year: str) -> str:
         """That of the input which gained or lost a number, if both sides have an equation."""
@@ -319,10 +331,10 @@ class Causes:
 
 
 class _Carrier(NamedTuple):
-    """If it `has_causes`, the row that gains the tonnes also gets what else moved them."""
+    """If it `brings_causes`, the row that gains the tonnes also gets what else moved them."""
 
     cause: str
-    has_causes: bool = False
+    brings_causes: bool = False
 
 
 def _counts(entry: Entry, year: str) -> bool:

@@ -1,8 +1,9 @@
 """The effect of each change on each figure. The effects on a figure add up to its difference.
 
 Where the edits of only one change reach a figure, its effect is the whole difference. Otherwise
-we replay the surviving edits, and measure the figure after each step. A change is also named for
-a figure that would differ without it.
+we replay the surviving edits, and measure the figure after each step. If the activity doubles and
+then the factor, 10 goes to 20 and to 40: the effects are 10 and 20. A change without an effect is
+still named for a figure that would differ without it.
 """
 
 from collections import defaultdict
@@ -19,7 +20,16 @@ from methods.accounts.entries import Entry, Term
 from methods.accounts.sums import add
 from methods.series import Series, source_of
 from methods.shapley import settled
-from methods.values import ZERO, Value, amount, revised_years, same, tidy, value_of
+from methods.values import (
+    WITHHELD,
+    ZERO,
+    Value,
+    amount,
+    revised_years,
+    same,
+    tidy,
+    value_in,
+)
 from revisions.attribution.edits import CellEdit, Renaming, SettingEdit
 from revisions.attribution.replay import Step
 from revisions.attribution.trace import Trace
@@ -27,7 +37,7 @@ from revisions.attribution.unfinished import Unfinished
 from revisions.comparison.comparison import Comparison, corresponds
 
 ByOrigin = dict[Origin, Decimal]
-Computed = Mapping[str, list[Series]]
+SeriesBySource = Mapping[str, list[Series]]
 # The ids of some sources in the comparison. None is all of them.
 Sources = Collection[str] | None
 Name = TypeVar("Name", bound=Hashable)
@@ -87,11 +97,11 @@ class Effects(Generic[Name]):
         origins = self.origins_behind(name) if name in self._measured.ends else []
         if len(origins) != 1:
             return self._replayed.get(name, {}) if origins else {}
-        return {
-            year: {origins[0]: tidy(amount(latest) - amount(previous))}
-            for year, (previous, latest) in self._comparison.sums(self._measured.ends[name]).items()
-            if not same(previous, latest)
-        }
+        found = {}
+        for year, (previous, latest) in self._comparison.sums(self._measured.ends[name]).items():
+            if _has_moved(previous, latest):
+                found[year] = {origins[0]: tidy(amount(latest) - amount(previous))}
+        return found
 
     @cached_property
     def _contested(self) -> dict[Name, list[int]]:
@@ -101,22 +111,28 @@ class Effects(Generic[Name]):
 
     @cached_property
     def _replayed(self) -> dict[Name, dict[str, ByOrigin]]:
-        effects: dict[Name, dict[str, ByOrigin]] = {name: {} for name in self._contested}
-        held = {name: self._measured.ends[name][0] for name in self._contested}
-        for index, (state, computed) in enumerate(self._states()):
-            names = [name for name, steps in self._contested.items() if index in steps]
-            unfinished = [name for name in names if index < self._contested[name][-1]]
-            sums = self._sums(state, computed, unfinished)
-            for name in names:
-                terms = sums.get(name, []) if index < self._contested[name][-1] else self._end(name)
-                for year, effect in self._between(held[name], terms):
-                    named, origin = effects[name].setdefault(year, {}), self._steps[index].origin
-                    named[origin] = named.get(origin, ZERO) + effect
-                held[name] = terms
+        effects = self._step_by_step()
         for index in range(len(self._steps)):
             self._name_if_needed(index, effects)
         for name, by_year in effects.items():
             self._settle(name, by_year)
+        return effects
+
+    def _step_by_step(self) -> dict[Name, dict[str, ByOrigin]]:
+        """After the last step that reaches a sum, it is as in the latest submission."""
+        effects: dict[Name, dict[str, ByOrigin]] = {name: {} for name in self._contested}
+        before = {name: self._measured.ends[name][0] for name in self._contested}
+        for index, (state, computed) in enumerate(self._states()):
+            origin = self._steps[index].origin
+            reached = [name for name, steps in self._contested.items() if index in steps]
+            ended = {name for name in reached if index == self._contested[name][-1]}
+            sums = self._sums(state, computed, [name for name in reached if name not in ended])
+            for name in reached:
+                after = self._end(name) if name in ended else sums.get(name, [])
+                for year, effect in self._between(before[name], after):
+                    by_origin = effects[name].setdefault(year, {})
+                    by_origin[origin] = by_origin.get(origin, ZERO) + effect
+                before[name] = after
         return effects
 
     def _end(self, name: Name) -> list[Term]:
@@ -130,10 +146,10 @@ class Effects(Generic[Name]):
         return found
 
     @cached_property
-    def _final(self) -> Computed:
+    def _final(self) -> SeriesBySource:
         return self._computed(1)
 
-    def _states(self) -> Iterator[tuple[State, Computed]]:
+    def _states(self) -> Iterator[tuple[State, SeriesBySource]]:
         """After each step: the state, and the series of its equations."""
         last = {name: index for index, names in enumerate(self._recomputed) for name in names}
         computed = self._computed(0)
@@ -148,7 +164,7 @@ class Effects(Generic[Name]):
             yield state, computed
 
     def _sums(
-        self, state: State, computed: Computed, names: list[Name]
+        self, state: State, computed: SeriesBySource, names: list[Name]
     ) -> Mapping[Name, list[Term]]:
         """Some sums in a state between the sides, from the accounts of the sources behind them."""
         if not names:
@@ -196,15 +212,15 @@ class Effects(Generic[Name]):
             years = tuple(year for year in years if year in revised)
         old, new = (add(before, years), add(after, years)) if years else ({}, {})
         for year in years:
-            one, other = _value(old, year), _value(new, year)
-            if not same(one, other):
+            one, other = value_in(old, year), value_in(new, year)
+            if _has_moved(one, other):
                 yield year, amount(other) - amount(one)
 
     def _settle(self, name: Name, by_year: dict[str, ByOrigin]) -> None:
         """Sums in 34 digits can be off in the last. The largest effect takes that."""
         old, new = (add(terms, by_year) for terms in self._measured.ends[name])
         for year, effects in by_year.items():
-            difference = amount(_value(new, year)) - amount(_value(old, year))
+            difference = amount(value_in(new, year)) - amount(value_in(old, year))
             effects.update(settled(effects, tidy(difference)))
 
 
@@ -219,5 +235,6 @@ def _reached_by(step: Step, recomputed: set[str]) -> Sources:
     return sources
 
 
-def _value(cells: Mapping[str, str | Value], year: str) -> Value | None:
-    return value_of(cells[year]) if year in cells else None
+def _has_moved(previous: Value | None, latest: Value | None) -> bool:
+    """Of a confidential figure, that is not known."""
+    return previous is not WITHHELD and latest is not WITHHELD and not same(previous, latest)

@@ -1,4 +1,7 @@
-"""What a figure is calculated from, label by label and year by year."""
+"""What a figure is calculated from, label by label and year by year.
+
+This goes from a figure back to its inputs. `methods.formulas.reach` goes the other way.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping

@@ -19,7 +19,7 @@ from revisions.attribution.causes import Part
 from revisions.attribution.edits import CellEdit, FieldEdit, SettingEdit, WholeEdit
 from revisions.attribution.effects import ByOrigin, Effects, Measured, Sources, sources_behind
 from revisions.attribution.mixing import Split
-from revisions.attribution.trace import Link, Trace
+from revisions.attribution.trace import Figure, Link, Trace
 from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.leaf_rows import leaf_rows, leaves_in
 from revisions.comparison.rows import RowKey
@@ -191,7 +191,7 @@ class Reasons:
         for origin in self.of_gwp():
             found[origin].add("gwp")
         for link in self._links_to(part):
-            if link.edit is None or link.role == "gwp":
+            if link.edit is None or link.is_masked or link.role == "gwp":
                 continue
             if part.split:
                 found[link.edit[0]].add(_cause_of(link, part.split, causes))
@@ -200,9 +200,12 @@ class Reasons:
         return found
 
     def _links_to(self, part: Part) -> Iterator[Link]:
-        """To its figures, and unless those were mixed, to the figures around and inside them."""
+        """The links that reach a part's figures in its year.
+
+        An imported residual also moves with the figures around and inside it, so theirs count too.
+        """
         pair, year = part.pair, part.year
-        figures: dict[str, set[object]] = defaultdict(lambda: {None})
+        figures: dict[str, set[Figure]] = defaultdict(set)
         for key in {term.entry.key for terms in pair.terms for term in terms}:
             for entry in self._entries.get(key, [pair.head]):
                 wider = (each for own in self._sides.accounts for each in own.wider(entry))
@@ -211,7 +214,7 @@ class Reasons:
                     figures[each.source].add((plain_gas(each.series.gas), each.series.labels))
         for source, own in figures.items():
             for link in self.trace.links(source):
-                if link.figure in own and link.year in (None, year):
+                if link.figure is None or (link.figure in own and link.year == year):
                     yield link
 
 

@@ -1,7 +1,9 @@
 """Which edit reaches which figure, through which input.
 
 The surviving edits between two submissions are pushed forward through the formulas of both. The
-result is one table of links. Reasons, the change log and the list of inputs only group it.
+result is one table of links, such as: change 7 edited `rate` for coal in 2005, which is a factor
+and reaches the CO2 of coal in 2005. The notes on causes, the change log and the list of inputs
+group that table. `effects` measures the steps of the same `replay`, and needs no links.
 """
 
 from collections import defaultdict
@@ -27,6 +29,7 @@ from revisions.attribution.edits import (
     SettingEdit,
     WholeEdit,
 )
+from revisions.attribution.lineage import Reads
 from revisions.attribution.mixing import aspect_of, is_stock, with_stocks
 from revisions.attribution.replay import Replay
 from revisions.attribution.survivors import Authored
@@ -34,8 +37,6 @@ from revisions.comparison.comparison import Comparison
 
 # One series of a source: its gas, and its other labels.
 Figure = tuple[str, Pairs]
-# For each subject: by labels, the years of its changed values that some figures read.
-Reads = dict[Subject, dict[Pairs, set[str]]]
 
 
 class Link(NamedTuple):
@@ -172,8 +173,9 @@ class Trace:
             for subject in behind[index]:
                 if is_stock(side, subject):  # Its formula counts as a part of the equation.
                     links += [Link(None, None, each, "method") for each in self.edits_of(subject)]
+            # Unlike those of `edits_behind`, it works on the revised cells of this source alone.
             only_here = behind[index] - behind[1 - index]
-            reach = Reach(side.calculator, partial(self._changes, side, all_of=only_here))
+            reach = Reach(side.calculator, partial(self._changes, side, only_here=only_here))
             links += self._through_equation(reach, name, with_stocks(side, name))
         return links
 
@@ -217,10 +219,13 @@ class Trace:
         return found
 
     def _changes(
-        self, side: Inventory, subject: Subject, all_of: Collection[Subject] = ()
+        self, side: Inventory, subject: Subject, only_here: Collection[Subject] = ()
     ) -> list[Changed]:
-        """What changed in a subject. In `all_of`, every value counts as changed."""
-        changes = [Changed(None)] if subject in all_of else []
+        """What changed in a subject, each marked with its edit.
+
+        If the other side does not read the subject, all its values count as changed, by no edit.
+        """
+        changes = [Changed(mark=None)] if subject in only_here else []
         quantity = side.state.quantities.get(subject.name) if subject.kind == "quantity" else None
         if quantity is None:
             subject = Subject("source", self._sides.renames.common(side.state, subject.name))
@@ -234,7 +239,7 @@ class Trace:
             elif isinstance(edit, FieldEdit | WholeEdit):
                 is_rule = isinstance(edit, FieldEdit) and edit.field == "fill"
                 changes.append(Changed(authored, only_filled=is_rule))
-        for authored in self.settings("dimensions") if quantity else ():
+        for authored in self.settings("dimensions"):
             if quantity and authored[1].key in quantity.dimensions:
                 changes.append(Changed(authored))
         return changes

@@ -91,7 +91,7 @@ def _against_gases(scene: Scene, entry: Entry) -> Iterator[Finding]:
     """
     for year in entry.numbered.intersection(scene.side.years):
         whole, rest = amount(entry.series.value(year)), entry.rest[year]
-        if isinstance(rest, Decimal) and rest > 0 and year not in entry.explained:
+        if isinstance(rest, Decimal) and rest > 0 and year not in entry.within_rounding:
             figures = whole, whole - rest
             words = {"name": entry.gas, **_both(figures, entry.unit)}
             stake = Stake(entry.gas, entry.unit, rest)

@@ -56,7 +56,7 @@ def _against_parts(scene: Scene, entry: Entry) -> Iterator[Finding]:
         if (
             not entry.has_number(year)
             or rest is entry.series.cells[year]
-            or year in entry.explained
+            or year in entry.within_rounding
         ):
             continue
         parts = [part.entry for part in outermost_parts(entry.parts, year)]

@@ -12,7 +12,18 @@ from methods.accounts import opened
 from methods.accounts.entries import ByYear, Entry, Term
 from methods.accounts.sums import Revised, add_revised
 from methods.implied import UNMOVED
-from methods.values import ONE, WITHHELD, ZERO, Value, amount, revised_years, same, tidy, value_of
+from methods.values import (
+    ONE,
+    WITHHELD,
+    ZERO,
+    Value,
+    amount,
+    revised_years,
+    same,
+    tidy,
+    value_in,
+    value_of,
+)
 from revisions.comparison.alignment import Alignment, Pair
 from revisions.comparison.reallocations import Reallocation, kept_out, reallocations, recategorised
 from revisions.comparison.rows import RowKey, RowPlan, Rows, in_order
@@ -47,10 +58,6 @@ def corresponds(old: Sequence[Term], new: Sequence[Term]) -> bool:
         if one.factor != other.factor or one.entry.series.pools or other.entry.series.pools:
             return False
     return True
-
-
-def _value(cells: ByYear, year: str) -> Value | None:
-    return value_of(cells[year]) if year in cells else None
 
 
 class Comparison:
@@ -162,7 +169,7 @@ class Comparison:
             old, new = add_revised(before, after, revised, years) if years else ({}, {})
         found = {}
         for year in sorted(years):
-            previous, latest = _value(old, year), _value(new, year)
+            previous, latest = value_in(old, year), value_in(new, year)
             if previous != latest or latest is WITHHELD:
                 found[year] = previous, latest
         return found
@@ -179,8 +186,8 @@ class Comparison:
         before, after = self._whole_sums(terms)
         moves = []
         for year in sorted({*before, *after}):
-            previous = _value(before, year) if year in self.own_years[0] else None
-            latest = _value(after, year) if year in self.own_years[1] else None
+            previous = value_in(before, year) if year in self.own_years[0] else None
+            latest = value_in(after, year) if year in self.own_years[1] else None
             if previous is not None or latest is not None:
                 move = self._move(year, previous, latest)
                 moves.append(move if year in self._common else move._replace(difference=None))

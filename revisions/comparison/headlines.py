@@ -8,7 +8,7 @@ from methods.values import ZERO
 from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.impact import percent_of
 from revisions.comparison.rows import Rows, weight_of
-from revisions.comparison.totals import Totals
+from revisions.comparison.totals import Totals, total_key
 
 
 def total_rows(comparison: Comparison, rows: Rows, *, everything: bool = False) -> Iterator[Row]:
@@ -37,7 +37,7 @@ def headlines(comparison: Comparison, totals: Totals) -> list[Row]:
     sizes: dict[tuple[str, ...], tuple[object, ...]] = {}
     for row in rows:
         both = [move for move in row.moves if move.status == "changed"]
-        move, gas = (both or row.moves)[-1], row.key[-2]
+        move, gas = (both or row.moves)[-1], total_key(row.key).gas
         weight = 1 if is_one_gas else weight_of(row.key, gas, gwp)
         size = (
             (move.difference or ZERO) * weight
@@ -58,4 +58,4 @@ def _has_opened_parent(comparison: Comparison, row: Row) -> bool:
 
 
 def _party_and_gas(row: Row) -> tuple[str, ...]:
-    return (*row.key[:-3], row.key[-2])
+    return (*total_key(row.key).context, total_key(row.key).gas)

@@ -16,7 +16,13 @@ from revisions.comparison.comparison import Comparison, Move, Row
 from revisions.comparison.leaf_rows import head_of
 from revisions.comparison.rows import RowKey, weight_of
 from revisions.comparison.sides import Sides
-from revisions.comparison.totals import by_context, in_equivalent, leaves_without, steps_for
+from revisions.comparison.totals import (
+    by_context,
+    in_equivalent,
+    leaves_without,
+    steps_for,
+    whole_of,
+)
 from revisions.wording.words import say
 
 ByYear = dict[str, Decimal]
@@ -88,7 +94,7 @@ class Impact:
     def _total(self, context: Pairs, key: RowKey) -> ByYear:
         """Of all greenhouse gases where the row's gas is among them, and otherwise of that gas."""
         leaves, gwp = self._leaves.get(context, []), self._sides.rules.gwp
-        written = key[self._gas].removesuffix(" (rest)")
+        written = whole_of(key[self._gas])
         if self.accounts and (weight := weight_of(key, written, gwp)):
             if context not in self._equivalents:
                 self._equivalents[context] = self._numbers(in_equivalent(self.accounts, leaves))

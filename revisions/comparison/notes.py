@@ -14,7 +14,15 @@ from revisions.comparison.reallocations import Reallocation
 from revisions.comparison.remarks import Remarks
 from revisions.comparison.rows import Rows
 from revisions.comparison.sides import Sides
-from revisions.comparison.totals import GROUPS, NATIONAL, REST, WITH_INDIRECT, Totals, whole_of
+from revisions.comparison.totals import (
+    GROUPS,
+    NATIONAL,
+    REST,
+    WITH_INDIRECT,
+    Totals,
+    total_key,
+    whole_of,
+)
 from revisions.wording.figures import brief
 from revisions.wording.words import joined, say
 
@@ -130,16 +138,16 @@ def totals_notes(sides: Sides, totals: Totals, years: Years, rows: Rows, gas: st
                 sectors=joined(list(totals.land), lang),
             )
         )
-    gases = {key[-2] for key in rows}
+    gases = {total_key(key).gas for key in rows}
     if (
         gas == ALL_GASES
-        and not any(key[-2] == gas and key[-3] in NATIONAL for key in rows)
+        and not any(total_key(key).gas == gas and total_key(key).scope in NATIONAL for key in rows)
         and any(e.is_weighed for own in sides.selected for e in own)
     ):
         notes.append(say("note.no_gwp", lang))
     if any(each.endswith(REST.format("")) for each in gases):
         notes.append(say("note.rest", lang))
-    if any(key[-3].endswith(WITH_INDIRECT) for key in rows):
+    if any(total_key(key).scope.endswith(WITH_INDIRECT) for key in rows):
         notes.append(say("note.indirect", lang))
     about = sides
     if gas not in (ALL_GASES, *GROUPS):
@@ -175,7 +183,7 @@ def rest_notes(comparison: Comparison) -> list[str]:
     for row in leaf_rows(comparison).rests():
         entries = [term.entry for terms in row.terms for term in terms]
         for move in reversed(row.moves):
-            if move.difference and not all(move.year in entry.explained for entry in entries):
+            if move.difference and not all(move.year in entry.within_rounding for entry in entries):
                 source = REST.format(whole_of(row.key[0]))
                 what = " ".join(filter(None, (source, *row.key[1:-1])))
                 size = brief(move.difference, row.key[-1], "+")

@@ -38,7 +38,7 @@ class LoneLeaf:
         if is_unmatched and wider:
             return wider[:1]
         if not entry.has_number(year) or is_last_digits(entry, year):
-            return [each for each in wider if year not in each.explained][:1]
+            return [each for each in wider if year not in each.within_rounding][:1]
         return [each for each in found if self._has_room(each, year)]
 
     def _shares_tonnes(self, other: Entry, year: str) -> bool:
@@ -61,14 +61,14 @@ class LoneLeaf:
     def _has_room(self, other: Entry, year: str) -> bool:
         """A figure that its parts explain has room only for what is as small as its rounding."""
         entry = self._entry
-        if year not in other.explained:
+        if year not in other.within_rounding:
             return True
         if not is_last_digits(other, year):
             factor = gas_conversion(entry.gas, entry.unit, other.unit, self._gwp)
             if not factor or abs(residual_of(entry, year) * factor) <= abs(
                 residual_of(other, year)
             ):
-                return year in entry.explained or bool(factor)
+                return year in entry.within_rounding or bool(factor)
         # Or this side takes the leaf off the same figure, which then has that much less.
         return any(
             each.key == other.key and residual_of(each, year) * residual_of(entry, year) < 0

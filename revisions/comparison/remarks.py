@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from methods.accounts import Accounts
-from methods.accounts.crossings import standing_years
+from methods.accounts.crossings import covering_years
 from methods.accounts.disagreements import Disagreement, of_national_totals, of_second_breakdowns
 from methods.accounts.entries import PARTY, Entry, Exclusion, Term
 from methods.accounts.gaps import gaps, withheld
@@ -214,7 +214,7 @@ class Remarks:
             if not entry.excluded or entry.standing == "total":
                 continue
             left = entry.excluded_as(Exclusion.INCLUDED)
-            for cover in self._accounts.closed(entry):
+            for cover in self._accounts.undivided(entry):
                 if own := left & cover.numbered:
                     labels = [label for name, label in cover.labels if name in cover.totalled]
                     name = " ".join(labels) if cover.source == entry.source else cover.source
@@ -266,7 +266,7 @@ class Remarks:
         for total in accounts.implied:
             years = total.numbered.intersection(self._years)
             for wider in accounts.wider(total):
-                years -= standing_years(wider)
+                years -= covering_years(wider)
             if years and self._concerns(total, across_gases):
                 items.append(self._gap(total, total.split, tuple(sorted(years))))
         return self._say("implied", items)

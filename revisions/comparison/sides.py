@@ -102,7 +102,7 @@ class Sides:
     def rules_of(self, side: Inventory) -> Rules:
         """A submission keeps its own total labels, GWP set and land, and else has another's."""
         declared = with_own_totals(self._rules.declared, side.state.dimensions) | self._asked
-        gwp = side.gwp or max((each.gwp for each in self.inventories), key=str)
+        gwp = side.gwp or next((each.gwp for each in self.inventories[::-1] if each.gwp), side.gwp)
         land = self._lands.get(side.name) or next(reversed(self._lands.values()), ())
         return self._rules._replace(declared=declared, gwp=gwp, land=land)
 

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from methods.accounts import Accounts
-from methods.accounts.crossings import standing_years
+from methods.accounts.crossings import covering_years
 from methods.accounts.entries import Entry, Term
 from methods.accounts.sums import converted
 from methods.categories import Path, identity, natural
@@ -27,8 +28,21 @@ GROUPS = ("HFCs", "PFCs")
 REST = "{} (rest)"
 _INDIRECT_CO2 = ("indirectco2", "indirectco2emissions", "間接co2")
 
-# Something for each submission.
-Both = list[list[Term]]
+# For each of the one or two submissions, the terms of a sum. `sums.add` adds them up.
+TermsBySide = list[list[Term]]
+
+
+class TotalKey(NamedTuple):
+    """The key of a row of `Totals`, by name. `context` are its labels, such as its party."""
+
+    context: tuple[str, ...]
+    scope: str
+    gas: str
+    unit: str
+
+
+def total_key(key: RowKey) -> TotalKey:
+    return TotalKey(key[:-3], *key[-3:])
 
 
 def whole_of(source: str) -> str:
@@ -44,7 +58,7 @@ def unweighable(accounts: Accounts, leaves: Iterable[Term]) -> Iterator[Term]:
         if entry.is_weighed and not gas_conversion(entry.gas, entry.unit, COMMON_UNIT, gwp):
             for wider in accounts.wider(entry):
                 if is_equivalent(wider.unit):
-                    leaf = leaf.without(standing_years(wider))
+                    leaf = leaf.without(covering_years(wider))
             if any(map(is_number, leaf.cells.values())):
                 yield leaf
 
@@ -60,8 +74,12 @@ def in_equivalent(
     accounts: Accounts, leaves: Iterable[Term], group: str = ALL_GASES, unit: str = COMMON_UNIT
 ) -> list[Term]:
     """The terms of the total of a group of gases. There is none if it lacks a GWP set."""
-    members = [leaf for leaf in leaves if group == leaf.entry.gas or group in leaf.entry.baskets]
+    members = _members(leaves, group)
     return [] if lacks_set(accounts, members) else converted(members, unit, accounts.rules.gwp)
+
+
+def _members(leaves: Iterable[Term], group: str) -> list[Term]:
+    return [leaf for leaf in leaves if group == leaf.entry.key.gas or group in leaf.entry.baskets]
 
 
 def steps_for(sides: Sides, without: Sequence[str]) -> list[Path]:
@@ -96,10 +114,13 @@ def by_context(entries: Iterable[Entry]) -> dict[Pairs, list[Entry]]:
 
 
 class Totals:
-    """The rows of `emledger totals`, of the selection. `land` is what they take for LULUCF."""
+    """The rows of `emledger totals`, of the selection. Their terms are not yet added up."""
 
     def __init__(self, sides: Sides, without: Sequence[str] = (), *, shared: bool = False) -> None:
-        """With `shared`, parties that only one side has are left out."""
+        """`without` names the categories of LULUCF, in the place of those that the codes show.
+
+        With `shared`, parties that only one side has are left out.
+        """
         self._sides, self._accounts = sides, sides.accounts
         selected = [sides.shared(own) if shared else own for own in sides.selected]
         self._counted = [by_context(e for e in own if not e.is_memo) for own in selected]
@@ -107,9 +128,11 @@ class Totals:
         self._contexts = list({context: None for own in self._counted for context in own})
         self._names = sorted({name for context in self._contexts for name, _ in context})
         self.columns = (*self._names, "scope", "gas")
+        # The categories of LULUCF on any side. Without any, there is only one national scope.
         self.land = tuple(without) or self._land()
         # What the latest's total without LULUCF leaves out.
         self.left_out = tuple(without) or land_of(self._accounts[-1])
+        # The same for each side, as steps of the tree. Two sides may have two schemes of codes.
         self._steps = [
             steps_for(sides, without) or each.rules.land_steps for each in self._accounts
         ]
@@ -137,14 +160,16 @@ class Totals:
                 rows |= {(*labels, scope, *key): terms for key, terms in own.items()}
         return rows
 
-    def _national(self, entries: list[list[Entry]]) -> dict[str, Both]:
+    def _national(self, entries: list[list[Entry]]) -> dict[str, TermsBySide]:
         whole = [each.leaves_of(own) for each, own in zip(self._accounts, entries, strict=True)]
         if not self.land:
             return {TOTAL: whole}
         sides = zip(self._accounts, entries, self._steps, strict=True)
         return {WITHOUT_LAND: [leaves_without(*side) for side in sides], WITH_LAND: whole}
 
-    def _with_indirect(self, national: dict[str, Both], context: Pairs) -> dict[str, Both]:
+    def _with_indirect(
+        self, national: dict[str, TermsBySide], context: Pairs
+    ) -> dict[str, TermsBySide]:
         """The national totals plus indirect CO2, in the years in which that has a number."""
         indirect = [
             accounts.leaves_of(own.get(context, []))
@@ -159,18 +184,19 @@ class Totals:
             ]
         return found
 
-    def _sectors(self, entries: list[list[Entry]]) -> dict[str, Both]:
-        found: dict[str, Both] = defaultdict(lambda: [[] for _ in entries])
+    def _sectors(self, entries: list[list[Entry]]) -> dict[str, TermsBySide]:
+        found: dict[str, TermsBySide] = defaultdict(lambda: [[] for _ in entries])
         for index, side in enumerate(self._sides.inventories):
             by_sector: dict[str, list[Entry]] = defaultdict(list)
             for entry in entries[index]:
-                by_sector[entry.place.sector].append(entry)
+                if entry.place.sector:
+                    by_sector[entry.place.sector].append(entry)
             for sector, own in by_sector.items():
                 name = self._sides.renames.common(side.state, sector)
-                found[name][index] += self._accounts[index].leaves_of(own) if sector else []
+                found[name][index] += self._accounts[index].leaves_of(own)
         return {
             f"sector {name}" if name in NATIONAL else name: found[name]
-            for name in sorted(filter(None, found), key=natural)
+            for name in sorted(found, key=natural)
         }
 
 
@@ -199,7 +225,7 @@ class _Gases:
         weighted = next(filter(is_equivalent, units), "") if gas != "CO2" else ""
         return units, self._sides.view.unit or weighted
 
-    def rows(self, leaves: Both) -> Rows:
+    def rows(self, leaves: TermsBySide) -> Rows:
         """All gases together come first, and the other groups last."""
         unknown = self._partly_unknown(leaves)
         alike: dict[tuple[int, str, str], list[Term]] = defaultdict(list)
@@ -213,7 +239,8 @@ class _Gases:
         for (index, gas, own_unit), terms in alike.items():
             name = family(gas)
             # A group that stands beside its gases has only what they do not.
-            if len(gases) > 1 if gas == ALL_GASES else _is_group(gas, groups):
+            is_beside_gases = len(gases) > 1 if gas == ALL_GASES else _is_group(gas, groups)
+            if is_beside_gases:
                 name, terms = REST.format(gas), list(filter(_has_amount, terms))
             if name != ALL_GASES and terms:
                 unit = unit_for(gas, own_unit, *self._units.get(family(gas), ((), "")), self._sets)
@@ -225,20 +252,20 @@ class _Gases:
                 by_gas |= self._of_group(leaves, group)
         return whole | by_gas
 
-    def _of_group(self, leaves: Both, group: str) -> Rows:
+    def _of_group(self, leaves: TermsBySide, group: str) -> Rows:
         view = self._sides.view
         if view.where.get("gas", group) != group:
             return {}
         unit = view.unit if view.unit and conversion(COMMON_UNIT, view.unit) else COMMON_UNIT
         both = []
         for accounts, own in zip(self._accounts, leaves, strict=True):
-            members = [e for e in own if group == e.entry.key.gas or group in e.entry.baskets]
+            members = _members(own, group)
             if lacks_set(accounts, members):
                 return {}
             both.append(converted(members, unit, accounts.rules.gwp))
         return {(group, unit): both} if any(both) else {}
 
-    def _partly_unknown(self, leaves: Both) -> set[Entry]:
+    def _partly_unknown(self, leaves: TermsBySide) -> set[Entry]:
         """Gases without a category, of which an unknown part is in a category that is left out."""
         found = set()
         for accounts, own in zip(self._accounts, leaves, strict=True):
@@ -262,7 +289,11 @@ def _has_amount(term: Term, *, exact: bool = True) -> bool:
     """Whether a residual is ever other than zero, or if not `exact`, more than rounding."""
     for year in term.cells:
         value = term.value(year)
-        if isinstance(value, Decimal) and value and (exact or year not in term.entry.explained):
+        if (
+            isinstance(value, Decimal)
+            and value
+            and (exact or year not in term.entry.within_rounding)
+        ):
             return True
     return False
 

@@ -10,7 +10,14 @@ from revisions.comparison.comparison import Comparison, Row
 from revisions.comparison.headlines import total_rows
 from revisions.comparison.impact import percent_of
 from revisions.comparison.titles import source_title
-from revisions.comparison.totals import NATIONAL, TOTAL, WITH_INDIRECT, WITHOUT_LAND, Totals
+from revisions.comparison.totals import (
+    NATIONAL,
+    TOTAL,
+    WITH_INDIRECT,
+    WITHOUT_LAND,
+    Totals,
+    total_key,
+)
 from revisions.dossier.movements import Figure, Movement, Movements
 from revisions.wording.figures import fixed, places_apart, rounded
 from revisions.wording.footnotes import basis_of
@@ -55,10 +62,10 @@ class Overview:
         rows = {
             key: terms
             for key, terms in (totals.rows() if lead else {}).items()
-            if lead and (key[:-3], key[-2:]) == (lead.key[:-3], lead.key[-2:])
+            if lead and total_key(key)._replace(scope="") == total_key(lead.key)._replace(scope="")
         }
         self._rows = list(total_rows(self._comparison, rows, everything=True))
-        national = (row for row in self._rows if row.key[-3] in NATIONAL)
+        national = (row for row in self._rows if total_key(row.key).scope in NATIONAL)
         found = (maker.of_total_in_all_years(totals.columns, row) for row in national)
         self.scopes = [each for each in found if compared(each)]
 
@@ -126,7 +133,7 @@ class Overview:
         """In the latest year in which the total moved, with the causes."""
         figures = compared(self.scopes[-1])
         year = next((each for each in reversed(figures) if each.difference), figures[-1]).year
-        parts = [row for row in self._rows if row.key[-3] not in NATIONAL]
+        parts = [row for row in self._rows if total_key(row.key).scope not in NATIONAL]
         rows: list[tuple[Cell, ...]] = []
         for row in (*parts, *(each.row for each in self.scopes if len(parts) != 1)):
             own = row._replace(moves=[move for move in row.moves if move.year == year])
@@ -135,7 +142,7 @@ class Overview:
                 shares = (
                     figure.shares.get(cause, ZERO) if figure.shares else None for cause in CAUSES
                 )
-                name, marked = self._sector(row.key[-3]), basis_of(any(figure.marks))
+                name, marked = self._sector(total_key(row.key).scope), basis_of(any(figure.marks))
                 rows.append((name, *figure[1:5], *shares, marked))
         title = self._titled("report.sectors", year=year)
         columns = ("sector", *_FIGURES, *CAUSES, "basis")

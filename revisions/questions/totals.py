@@ -24,7 +24,7 @@ from revisions.comparison.rows import RowKey, reconstructed
 from revisions.comparison.selection import Names, View, names, refuse_uncovered, view_of
 from revisions.comparison.sides import Sides
 from revisions.comparison.titles import source_name
-from revisions.comparison.totals import WITHOUT_LAND, Totals
+from revisions.comparison.totals import WITHOUT_LAND, Totals, total_key
 from revisions.questions.diff.rows import FIGURES, figure_cells, without_noise
 from revisions.questions.stated import factor_notes
 from revisions.wording.footnotes import as_sources, basis_of, reconstruction_notes
@@ -74,11 +74,12 @@ def totals(
 
 
 def _chosen(keys: list[RowKey], of_rows: View) -> list[RowKey]:
-    for name, position in (("scope", -3), ("gas", -2)):
+    for name in ("scope", "gas"):
         if name in of_rows.where:
-            kept = [key for key in keys if of_rows.admits_label(name, key[position])]
+            labels = {key: getattr(total_key(key), name) for key in keys}
+            kept = [key for key in keys if of_rows.admits_label(name, labels[key])]
             if not kept:
-                known = dict.fromkeys(key[position] for key in keys)
+                known = dict.fromkeys(labels.values())
                 label = of_rows.where[name]
                 raise refuse(f"{name} {quoted(label)}", "no total has it", suggest(label, known))
             keys = kept
@@ -95,9 +96,9 @@ def _of_one(
     lines: list[tuple[Cell, ...]] = []
     for key in keys:
         (terms,) = rows[key]
-        cells, doubtful = add(terms), [term for term in terms if term.series.reconstructed]
+        cells, marked = add(terms), [term for term in terms if term.series.reconstructed]
         for year in (each for each in years if each in cells):
-            basis = basis_of(reconstructed(doubtful, year))
+            basis = basis_of(reconstructed(marked, year))
             lines.append((*key[:-1], int(year), value_of(cells[year]), key[-1], basis))
     columns = (*found.columns, "year", "value", "unit", "basis")
     title, notes = (
@@ -115,13 +116,12 @@ def _of_two(
     found, causes = Totals(sides, without, shared=True), Causes(comparison)
     rows = found.rows()
     chosen = {key: rows[key] for key in _chosen(list(rows), of_rows)}
-    impacts = {
-        False: Impact(sides, found.columns),
-        True: Impact(sides, found.columns, found.left_out),
-    }
+    with_land = Impact(sides, found.columns)
+    without_land = Impact(sides, found.columns, found.left_out)
     lines: list[tuple[Cell, ...]] = []
     for row in total_rows(comparison, chosen, everything=True):
-        whole = impacts[row.key[-3].startswith(WITHOUT_LAND)].total_for(row.key, head_of(row))
+        impact = without_land if total_key(row.key).scope.startswith(WITHOUT_LAND) else with_land
+        whole = impact.total_for(row.key, head_of(row))
         shares = {
             move.year: percent_of(move.difference, whole.get(move.year)) for move in row.moves
         }

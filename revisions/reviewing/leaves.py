@@ -17,7 +17,7 @@ from revisions.comparison.comparison import Move, Row, compared
 from revisions.comparison.leaf_rows import head_of, leaf_rows
 from revisions.comparison.rows import COMMON_UNIT
 from revisions.comparison.selection import View
-from revisions.comparison.totals import TOTAL, WITH_LAND, Totals, whole_of
+from revisions.comparison.totals import TOTAL, WITH_LAND, Totals, total_key, whole_of
 
 # The same figures may come by another route, or in another unit.
 _DIGITS = Context(prec=12)
@@ -99,7 +99,9 @@ class Leaves:
             return
         rows = Totals(comparison.sides, shared=True).rows(sectors=False)
         national = [
-            v for k, v in rows.items() if k[-2] == ALL_GASES and k[-3] in (WITH_LAND, TOTAL)
+            v
+            for k, v in rows.items()
+            if total_key(k).gas == ALL_GASES and total_key(k).scope in (WITH_LAND, TOTAL)
         ]
         before = numbers([term for terms in national for term in terms[0]])
         reweighed = []

@@ -111,14 +111,14 @@ class Resubmission:
             moves = [move for move in row.moves if not beyond_15_digits(move.previous, move.latest)]
             self._noise += len(row.moves) - len(moves)
             row = row._replace(moves=moves)
-            doubtful = frozenset[str]().union(
+            reconstructed = frozenset[str]().union(
                 *(t.series.reconstructed for own in row.terms for t in own)
             )
             causes = self._causes.of_row(row)
             for year, shares in causes.items():
                 for cause, size in shares.items():
                     if size:
-                        effect = Effect(size, unit, gas, names, year, year in doubtful)
+                        effect = Effect(size, unit, gas, names, year, year in reconstructed)
                         self._effects[cause].append(effect)
             if any(shares.get("method") for shares in causes.values()):
                 parts = self._causes.parts_of(row)

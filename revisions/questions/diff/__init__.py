@@ -65,7 +65,7 @@ def diff(
     sides: Sequence[Inventory]
     if as_sealed:
         sides = [SealedInventory(history, name) for name in (previous, latest)]
-    elif is_every_cell and asked == Asked(causes) and not (inputs or changes or causes):
+    elif is_every_cell and asked == Asked() and not (inputs or changes):
         sides = caches.changed_parts(history, previous, latest)
     else:
         sides = [history.inventory(name) for name in (previous, latest)]

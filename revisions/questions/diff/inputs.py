@@ -15,10 +15,11 @@ from methods.periods import spans
 from methods.units.gases import plain_gas
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported, changed_values
 from revisions.attribution.edits import Edit, FieldEdit, WholeEdit
+from revisions.attribution.lineage import Reads
 from revisions.attribution.mixing import aspect_of
 from revisions.attribution.reasons import in_turn, reasons_for
 from revisions.attribution.survivors import Authored
-from revisions.attribution.trace import Reads, Trace, reads_in
+from revisions.attribution.trace import Trace, reads_in
 from revisions.comparison.comparison import Comparison
 from revisions.wording.figures import DECIMALS, places_apart, with_unit
 from revisions.wording.footnotes import basis_of, reconstruction_notes, rests_on_reconstruction

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from methods.units.gases import ALL_GASES
 from revisions.attribution.causes import CAUSES, Causes
 from revisions.attribution.implied import factor_word
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.headlines import headlines
 from revisions.comparison.impact import Impact, impacts_of
 from revisions.comparison.ranking import for_ranking
-from revisions.comparison.totals import Totals
+from revisions.comparison.totals import Totals, total_key
 from revisions.questions.diff.rows import (
     FIGURES,
     Asked,
@@ -40,7 +41,7 @@ def _overview(
     lang, shares = comparison.view.lang, Causes(comparison) if causes else None
     totals = Totals(comparison.sides, without, shared=True)
     rows = headlines(comparison, totals)
-    rows = [row for row in rows if row.key[-2] == "GHG"] or rows
+    rows = [row for row in rows if total_key(row.key).gas == ALL_GASES] or rows
     lines = []
     for row in rows[:_TOTALS]:
         ends = [row.moves[0], row.moves[-1]] if len(rows) <= 2 and row.moves[1:] else row.moves[-1:]

@@ -114,9 +114,9 @@ def figure_cells(
     row: Row, impacts: Mapping[str, Decimal | None], shares: Mapping[str, Shares] | None
 ) -> list[tuple[Cell, ...]]:
     labels, unit, lines = row.key[:-1], row.key[-1], []
-    doubtful = [term for terms in row.terms for term in terms if term.series.reconstructed]
+    marked = [term for terms in row.terms for term in terms if term.series.reconstructed]
     for year, previous, latest, difference, status in row.moves:
-        basis = basis_of(bool(doubtful) and reconstructed(doubtful, year))
+        basis = basis_of(bool(marked) and reconstructed(marked, year))
         percents = percent_of(difference, previous), impacts.get(year)
         line: tuple[Cell, ...] = (
             *labels,

@@ -168,3 +168,27 @@ def test_a_reason_outlasts_a_later_import_that_only_restates_its_figure(tmp_path
     assert "Wrong meter" in row["explanation"]
     effects = figures(bench.diff(changes=True, top=10), "effect", "reason")
     assert effects["Wrong meter"] == sum(effects.values()) == 50
+
+
+def test_the_factor_of_a_plant_that_is_idle_is_no_reason_for_another_s(tmp_path):
+    bench = Bench(tmp_path, years="2020")
+    bench.apply("""
+        [source.s]
+        gas = "CO2"
+        method = "sum(use * rate, plant)"
+        [activity.use]
+        unit = "t"
+        dimensions = ["plant"]
+        values = { busy = 10, idle = 0 }
+        [factor.rate]
+        unit = "1"
+        dimensions = ["plant"]
+        values = { busy = 2, idle = 2 }
+    """)
+    bench.next(years="2020")
+    bench.apply("[activity.use]\nvalues.busy = 20\n[factor.rate]\nvalues.idle = 5", "New survey")
+    bench.apply("[factor.rate]\nvalues.busy = 3", "New measurement")
+    notes = {note.partition(" ")[0]: note for note in bench.diff(causes=True).notes}
+    assert "New survey" in notes["activity"]
+    named = [note for note in bench.diff(causes=True).notes if note.startswith("factor")]
+    assert len(named) == 1 and "New measurement" in named[0]

@@ -1,15 +1,18 @@
 """Any two breakdowns of known tonnes give the known totals, and one consistent recalculation."""
 
 from collections import defaultdict
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from known_tonnes import CODES, GROUPS, GWP, LAND, SECTORS, YEARS, Box, two_submissions
 
-from methods.values import amount
+from ledger.book import history_of
+from methods.values import CONTEXT, amount
 from revisions import diff, series, totals
-from revisions.attribution.causes import CAUSES
+from revisions.attribution.causes import CAUSES, Causes
+from revisions.comparison.comparison import Comparison
+from revisions.comparison.selection import View
 
 NATIONAL = ("with-lulucf", "without-lulucf")
 
@@ -94,6 +97,21 @@ def test_leaves_impacts_effects_and_causes_add_up_to_the_change_of_the_total(see
         for cause in CAUSES:
             by_sector[row["party"], row["year"], cause] += sign * amount(row[cause])
     assert all(is_near(each, 0) for each in by_sector.values()), by_sector
+
+
+@seeded
+def test_the_causes_of_its_pairs_leave_nothing_of_a_row_s_difference(seed):
+    """A row rounds its causes so that they add up. That must hide no more than last digits."""
+    history = history_of(two_submissions(seed).bench.ledger)
+    with localcontext(CONTEXT):
+        for view in (View(), View(by=("gas",))):
+            comparison = Comparison(history.inventory("a"), history.inventory("b"), view)
+            causes = Causes(comparison)
+            for row in comparison.rows():
+                for move in row.moves:
+                    parts = [each for each in causes.parts_of(row) if each.year == move.year]
+                    found = sum(share for each in parts for share in each.shares.values())
+                    assert is_near(found, amount(move.difference)), (row.key, move)
 
 
 @seeded
