@@ -1,7 +1,7 @@
 """Inventories of known tonnes, and tables that show them at random levels of detail.
 
-Nothing here uses the product. A table has one set of rows that covers every tonne once, and more
-rows at any level, which overlap those and each other.
+No expected figure comes from the product. A table has one set of rows that covers every tonne
+once, and more rows at any level, which overlap those and each other.
 """
 
 import random
@@ -9,6 +9,8 @@ import tempfile
 from typing import NamedTuple
 
 from workbench import Bench
+
+from revisions import totals
 
 GWP = {
     "AR4": {"CO2": 1, "CH4": 25, "N2O": 298, "HFC-32": 675, "HFC-134a": 1430},
@@ -184,6 +186,11 @@ class Drawn(NamedTuple):
     always: list[str]
     chance: random.Random
     tables: list[str]
+
+    def totals(self, *names, **options):
+        """Where a table shows no removals, its codes may be of another scheme, so land is named."""
+        is_shown = all(",-" in table for table in self.tables)
+        return totals(self.bench.ledger, *names, without=None if is_shown else LAND, **options)
 
 
 def two_submissions(seed, *, revised=True):

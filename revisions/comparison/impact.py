@@ -181,14 +181,23 @@ class _NetChanges:
         # Only this side has the figure. It counts less what the other side has of it.
         beyond = value
         for part in entry.parts if term.has_parts else ():
-            head = self._alignment.head_of(part.entry, year)
-            pair = self._alignment.whole.get(head.key)
-            if head.key != entry.key and pair and pair.in_year(year).terms[1 - side]:
+            if self._is_compared_apart(side, part.entry, entry, year):
                 beyond -= amount(part.times(term.factor).value(year))
         for own_side, leaf in self._inside.get((entry.key, year), ()):
             if own_side != side:
                 beyond -= self._in_row(row, own_side, leaf, year)
         return beyond
+
+    def _is_compared_apart(self, side: int, part: Entry, whole: Entry, year: str) -> bool:
+        """Whether the other side has a part of a figure, or a figure between the two."""
+        wider = self._accounts[side].wider
+        for between in wider(part):
+            twin = self._entries[1 - side].get(between.key)
+            if twin and twin.has_number(year) and whole in wider(between):
+                return True
+        head = self._alignment.head_of(part, year)
+        pair = self._alignment.whole.get(head.key)
+        return head.key != whole.key and bool(pair and pair.in_year(year).terms[1 - side])
 
     def _in_row(self, row: Row, side: int, term: Term, year: str) -> Decimal:
         own = term_in(term, row.key[-1], self._accounts[side].rules.gwp)

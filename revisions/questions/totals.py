@@ -96,7 +96,7 @@ def _of_one(
     lines: list[tuple[Cell, ...]] = []
     for key in keys:
         (terms,) = rows[key]
-        cells, marked = add(terms), [term for term in terms if term.series.reconstructed]
+        cells, marked = add(terms, years), [term for term in terms if term.series.reconstructed]
         for year in (each for each in years if each in cells):
             basis = basis_of(reconstructed(marked, year))
             lines.append((*key[:-1], int(year), value_of(cells[year]), key[-1], basis))

@@ -9,7 +9,7 @@ from known_tonnes import CODES, GROUPS, GWP, LAND, SECTORS, YEARS, Box, two_subm
 
 from ledger.book import history_of
 from methods.values import CONTEXT, amount
-from revisions import diff, series, totals
+from revisions import diff, series
 from revisions.attribution.causes import CAUSES, Causes
 from revisions.comparison.comparison import Comparison
 from revisions.comparison.selection import View
@@ -65,8 +65,8 @@ def is_near(one, other):
 def test_totals_are_the_known_tonnes(seed):
     drawn = two_submissions(seed)
     ledger, (old, new) = drawn.bench.ledger, drawn.worlds
-    assert_totals(drawn, totals(ledger, "a"), old, "value")
-    both = totals(ledger, "a", "b")
+    assert_totals(drawn, drawn.totals("a"), old, "value")
+    both = drawn.totals("a", "b")
     assert_totals(drawn, both, old, "previous")
     assert_totals(drawn, both, new, "latest")
     if "gas" in drawn.always:
@@ -75,7 +75,7 @@ def test_totals_are_the_known_tonnes(seed):
                 key = row["party"], NATIONAL[0], row["gas"], row["year"]
                 assert amount(row["value"]) == known(new, *key)
     if "fuel" in drawn.always:
-        assert_totals(drawn, totals(ledger, "b", where={"fuel": "coal"}), new, "value", fuel="coal")
+        assert_totals(drawn, drawn.totals("b", where={"fuel": "coal"}), new, "value", fuel="coal")
 
 
 @seeded
@@ -92,7 +92,7 @@ def test_leaves_impacts_effects_and_causes_add_up_to_the_change_of_the_total(see
                 impact = sum(amount(row["impact_percent"]) for row in own)
                 assert is_near(impact, Decimal(100 * change[party, year]) / total)
     by_sector = defaultdict(Decimal)
-    for row in totals(drawn.bench.ledger, "a", "b", where={"gas": "GHG"}):
+    for row in drawn.totals("a", "b", where={"gas": "GHG"}):
         sign = {"with-lulucf": -1, "without-lulucf": 0}.get(row["scope"], 1)
         for cause in CAUSES:
             by_sector[row["party"], row["year"], cause] += sign * amount(row[cause])
@@ -119,7 +119,7 @@ def test_more_or_less_detail_is_no_recalculation(seed):
     drawn = two_submissions(seed, revised=False)
     for year in YEARS:
         assert not [row for row in leaves(drawn, year) if row["difference"]]
-    for row in totals(drawn.bench.ledger, "a", "b", where={"gas": "GHG"}):
+    for row in drawn.totals("a", "b", where={"gas": "GHG"}):
         assert not any(row[cause] for cause in CAUSES), row
 
 

@@ -94,6 +94,25 @@ def test_the_ranked_leaves_add_up_to_the_recalculation_of_the_total(old, new):
 
 
 @given(inventories, inventories)
+def test_the_impacts_of_the_outermost_rows_add_up_to_the_change_of_the_total(old, new):
+    """A row is inside one above it, unless only the other side has that."""
+    sides = [each | {"in_equivalent": set(), "only_in_equivalent": set()} for each in (old, new)]
+    sides[1]["gwp"] = old["gwp"]
+    shown = [{*SECTORS, *each["shown"], *["Total"] * each["has_total"]} for each in sides]
+
+    def is_outermost(code):
+        having = [own for own in shown if code in own]
+        above = set.intersection(*having) - {code}
+        return not any(each == "Total" or code.startswith(each + ".") for each in above)
+
+    rows = [row for row in ledger_of(*sides).diff() if is_outermost(row["source"])]
+    before, after = (equivalent(each, *SECTORS) for each in sides)
+    if after:
+        impact = sum(row["impact_percent"] for row in rows)
+        assert abs(impact - Decimal(100 * (after - before)) / after) < Decimal("1e-15")
+
+
+@given(inventories, inventories)
 def test_a_new_gwp_set_is_the_cause_gwp_at_any_level(old, new):
     bench = ledger_of(old, new)
     for row in totals(bench.ledger, "a", "b", where={"gas": "GHG"}):
