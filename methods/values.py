@@ -122,7 +122,9 @@ def revised_years(old: Mapping[str, object], new: Mapping[str, object]) -> list[
     if old is new:
         return []
     found = [year for year, cell in new.items() if old.get(year) != cell]
-    return found if old.keys() <= new.keys() else found + [y for y in old if y not in new]
+    if len(old) == len(new) and all(map(old.__contains__, found)):
+        return found
+    return found + [year for year in old if year not in new]
 
 
 def text_of(value: Value) -> str:

@@ -38,7 +38,8 @@ category = "{}"
 method = "clinker * rate"
 [activity.clinker]
 unit = "kt"
-values = {{ 2020 = {}, 2021 = {} }}
+dimensions = ["fuel", "plant"]
+values.coal.north = {{ 2020 = {}, 2021 = {} }}
 [factor.rate]
 unit = "1"
 value = {}

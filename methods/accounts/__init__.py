@@ -21,9 +21,11 @@ from functools import cached_property
 from methods.accounts.crossings import covering_years, missing_totals, totals_of
 from methods.accounts.entries import Entry, Exclusion, Rules, Term, entries_for, with_land
 from methods.accounts.leaves import Settled, residual_of, settle
-from methods.accounts.overlaps import Index
+from methods.accounts.overlaps import Index, innermost_first, is_same_gas
+from methods.accounts.sums import add
 from methods.categories import Tree
 from methods.series import Series
+from methods.units.conversions import gas_conversion
 from methods.units.gases import ALL_GASES
 from methods.values import ONE, all_numbers
 
@@ -197,7 +199,27 @@ class Accounts:
         for entry, term in terms.items():
             if entry.excluded:
                 terms[entry] = term.without(self._held_years(entry, terms, covering))
+        self._take_off_baskets(terms)
         return terms
+
+    def _take_off_baskets(self, terms: dict[Entry, Term]) -> None:
+        """An excluded gas that counts in a sum may still be in the residual of "all gases"."""
+        given = dict(terms)
+        for entry, term in given.items():
+            if not (entry.excluded and term.cells):
+                continue
+            years = term.numbered.intersection(entry.excluded)
+            for basket in sorted(self.wider(entry), key=innermost_first):
+                factor = gas_conversion(entry.gas, entry.unit, basket.unit, self.rules.gwp)
+                if basket not in given or not factor or is_same_gas(basket, entry):
+                    continue
+                for part in basket.parts:
+                    if part.entry is entry:
+                        years = years.difference(part.cells)
+                if (inside := term.within(years & given[basket].numbered)).cells:
+                    cells = add([Term(basket, ONE, terms[basket].cells), inside.times(-factor)])
+                    terms[basket] = terms[basket]._replace(cells=cells)
+                    years = years.difference(inside.cells)
 
     def _held_years(
         self, entry: Entry, terms: Mapping[Entry, Term], covering: Mapping[Entry, frozenset[str]]
@@ -206,7 +228,10 @@ class Accounts:
         held: set[str] = set()
         if covering.get(entry) != entry.numbered:
             held.update(entry.excluded_as(Exclusion.RESTATED))
-        holders = {Exclusion.INCLUDED: self.undivided(entry), Exclusion.CROSSING: self.wider(entry)}
+        holders = {
+            Exclusion.INCLUDED: self.undivided(entry),
+            Exclusion.CROSSING: [each for each in self.wider(entry) if is_same_gas(each, entry)],
+        }
         for reason, others in holders.items():
             years = entry.excluded_as(reason)
             for other in others:

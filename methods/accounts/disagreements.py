@@ -73,6 +73,10 @@ def _second_breakdown(
         is_beside = (entry.place.steps[0], entry.gas) == (total.place.steps[0], total.gas)
         if is_beside and len(more) == 1 and more <= total.totalled:
             by_dimension[min(more)].append(entry)
+    for name, labelled in list(by_dimension.items()):
+        labels = {dict(entry.split)[name] for entry in labelled}
+        if any(dict(entry.split).get(name) not in (None, *labels) for entry in inside):
+            del by_dimension[name]  # Another label is given only for its subcategories or gases.
     for year, largest in largest_breakdowns(total, inside, years, rules).items():
         is_land = total.place.is_under(rules.land_steps)
         if not is_land and largest.gross == largest.net > amount(total.series.value(year)):

@@ -42,7 +42,7 @@ class Gap(NamedTuple):
     year: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Array:
     """`name` is what messages call it; `reconstructed` are the years that rest on such values.
 
@@ -86,6 +86,8 @@ class Array:
 def picker(dimensions: Sequence[str], wanted: Iterable[str]) -> Callable[[Labels], Labels]:
     """What takes the labels of `wanted` out of labels for `dimensions`."""
     positions = [dimensions.index(name) for name in wanted]
+    if positions == list(range(len(dimensions))):
+        return tuple
     return lambda labels: tuple([labels[position] for position in positions])
 
 

@@ -262,20 +262,22 @@ class Causes:
             return Part(pair, year, {carrier.cause: difference})
         # The old row lost the tonnes as they were. This one gains them so, with its share of
         # whatever else moved them. So the causes of all the rows add up to those of the pair.
-        previous, latest = (self._size(each, whole.terms[each], unit, year) for each in SIDES)
-        fraction = Decimal(len(pair.terms[side])) / len(whole.terms[side])
-        if latest:
-            fraction = size / latest
-        shares: Shares = defaultdict(Decimal, {carrier.cause: previous})
+        members = {term.entry for term in whole.terms[side]}
+        own = [term for term in pair.terms[side] if term.entry in members]
+        fraction = Decimal(len(own)) / len(whole.terms[side])
+        if latest := self._size(side, whole.terms[side], unit, year):
+            fraction = self._size(side, own, unit, year) / latest
+        shares: Shares = defaultdict(Decimal, {carrier.cause: size})
         for each in self._of_both(whole, unit, [year]):
             for cause, share in each.shares.items():
-                shares[cause] += share
-        return Part(pair, year, {cause: share * fraction for cause, share in shares.items()})
+                shares[cause] += share * fraction
+                shares[carrier.cause] -= share * fraction
+        return Part(pair, year, shares)
 
     def _carrier(self, pair: Pair, whole: Pair, unit: str, year: str) -> "_Carrier":
         """The cause that moved the tonnes of a whole pair from one row to another."""
         entries = [[term.entry for term in terms] for terms in whole.terms]
-        counts = {_counts(entry, year) for own in entries for entry in own}
+        counts = {self._counts(entry, year) for own in entries for entry in own}
         if len(counts) > 1:  # It counts on one side only, so its other causes move no total.
             return _Carrier("coverage")
         for side in SIDES:
@@ -293,6 +295,11 @@ class Causes:
         places = {e.place.steps for own in entries for e in own if e.key == whole.head.key}
         is_head = any(t.entry.key == whole.head.key for terms in pair.terms for t in terms)
         return _Carrier("coverage", brings_causes=len(places) > 1 or is_head)
+
+    def _counts(self, entry: Entry, year: str) -> bool:
+        if entry.excluded.get(year) is Exclusion.INCLUDED:
+            return year in self._comparison.alignment.opened_years(entry)
+        return not entry.is_memo
 
     def _covering_role(self, entry: Entry, year: str) -> str:
         """That of the input which gained or lost a number, if both sides have an equation."""
@@ -335,10 +342,6 @@ class _Carrier(NamedTuple):
 
     cause: str
     brings_causes: bool = False
-
-
-def _counts(entry: Entry, year: str) -> bool:
-    return not entry.is_memo and entry.excluded.get(year) is not Exclusion.INCLUDED
 
 
 def _is_rounding(pair: Pair, year: str) -> bool:

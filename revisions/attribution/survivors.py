@@ -53,6 +53,8 @@ def survivor(held: Sequence[object], origins: Sequence[Origin]) -> Origin | None
     """`held` is what one thing was at the start, and then after each of the changes."""
     if held[0] == held[-1]:
         return None
+    if len(origins) == 1:
+        return origins[0]
     movers: list[Origin] = []
     for origin, (before, after) in zip(origins, pairwise(held), strict=True):
         if before != after:
@@ -70,27 +72,31 @@ def _stretches(rows: Sequence[Row]) -> list[str]:
     return [period_of(start, following - 1) for start, following in pairwise(sorted(edges))]
 
 
+def _are_own_years(periods: list[str], rows: Sequence[Row]) -> bool:
+    """Whether the periods are single years, which no range of years in any row has a say in."""
+    if periods and not are_years(periods):
+        return False
+    for row in rows:
+        if row and not all(map(row.__contains__, periods)) and not are_years(row):
+            return False
+    return True
+
+
 def surviving_periods(
     rows: Sequence[Row], origins: Sequence[Origin], meaning: Callable[[str], object]
 ) -> Iterator[tuple[Origin, Periods, Periods]]:
     """What each change did to a row of periods, as it was before and after."""
-    if not all(map(are_years, filter(None, rows))):
+    revised = revised_years(rows[0], rows[-1])
+    if not _are_own_years(revised, rows):
         starts = {each: str(bounds(each)[0]) for each in _stretches(rows)}
         rows = [
             {each: row[own] for each, year in starts.items() if (own := period_for(row, year))}
             for row in rows
         ]
+        revised = revised_years(rows[0], rows[-1])
     first, last = rows[0], rows[-1]
-    revised = revised_years(first, last)
     found: dict[Origin, list[str]] = defaultdict(list)
-    if len(origins) == 1:
-        moved = [
-            p
-            for p in revised
-            if not (p in first and p in last) or meaning(first[p]) != meaning(last[p])
-        ]
-        found.update({origins[0]: moved} if moved else {})
-    for period in revised if origins[1:] else ():
+    for period in revised:
         held = [meaning(row[period]) if period in row else None for row in rows]
         if origin := survivor(held, origins):
             found[origin].append(period)

@@ -13,7 +13,7 @@ from functools import cached_property
 from methods.accounts import Accounts
 from methods.accounts.entries import Entry, Exclusion, Key, Term
 from methods.accounts.gaps import withheld
-from methods.accounts.overlaps import Index, covers
+from methods.accounts.overlaps import Index, covers, innermost_first
 from methods.accounts.sums import add
 from methods.units.conversions import mass_conversion
 from methods.values import ONE, is_number
@@ -92,6 +92,20 @@ class Alignment:
             everything = [_by_key([e.residual for e in each.entries]) for each in accounts]
             self._join(joins, in_doubt, aside, everything)
         self._heads = joins.heads()
+        for side in SIDES:
+            self._place_second_breakdowns(side)
+
+    def _place_second_breakdowns(self, side: int) -> None:
+        """A figure that gave way to another breakdown, on one side only, goes with their total."""
+        accounts = self._accounts[side]
+        others = {e.key: e for e in self._accounts[1 - side].entries} if accounts.crossings else {}
+        for entry in accounts.entries if accounts.crossings else ():
+            years = entry.excluded_as(Exclusion.CROSSING)
+            years -= others[entry.key].series.cells.keys() if entry.key in others else set()
+            for total in sorted(accounts.wider(entry), key=innermost_first) if years else ():
+                for year in years & total.leaf.numbered:
+                    self._heads.setdefault(entry.key, {})[year] = self.head_of(total, year)
+                years -= total.leaf.numbered
 
     @property
     def is_direct(self) -> bool:
@@ -104,6 +118,10 @@ class Alignment:
 
     def is_opened(self, entry: Entry) -> bool:
         return entry.key in self._opened
+
+    def opened_years(self, part: Entry) -> set[str]:
+        """Those in which a figure is compared apart from the parent that stands for it."""
+        return set[str]().union(*(parts.get(part.key, ()) for parts in self._opened.values()))
 
     def pairs(self, old: Sequence[Term], new: Sequence[Term]) -> list[Pair]:
         """Some residuals of each side, by the pairs that they are in."""
@@ -128,7 +146,9 @@ class Alignment:
     @cached_property
     def whole(self) -> dict[Key, Pair]:
         """Every pair with all its terms, also those that are in no total."""
-        old, new = ([*each.leaves, *_set_aside(each)] for each in self._accounts)
+        old, new = list(self._accounts[PREVIOUS].leaves), list(self._accounts[LATEST].leaves)
+        for terms, accounts in zip((old, new), self._accounts, strict=True):
+            terms += [e.without(self.opened_years(e.entry)) for e in _set_aside(accounts)]
         return {pair.head.key: pair for pair in self.pairs(old, new)}
 
     def finer(self) -> Iterator[tuple[int, Term, Entry]]:

@@ -1,6 +1,6 @@
 """Two submissions side by side, row by row and year by year."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -48,6 +48,11 @@ class Row(NamedTuple):
     terms: list[list[Term]]
     moves: list[Move]
     pairs: list[Pair] | None = None
+
+
+def reconstructed_sources(rows: Iterable[Row]) -> set[str]:
+    terms = (term for row in rows for own in row.terms for term in own)
+    return {term.entry.series.source for term in terms if term.entry.series.reconstructed}
 
 
 def corresponds(old: Sequence[Term], new: Sequence[Term]) -> bool:

@@ -20,7 +20,7 @@ from methods.values import Value, value_of
 from revisions import checks
 from revisions.attribution.reasons import Reasons, reasons_for
 from revisions.checks.finding import Finding
-from revisions.comparison.comparison import Row, compared
+from revisions.comparison.comparison import Row, compared, reconstructed_sources
 from revisions.comparison.notes import notes_on, reallocation_text, rest_notes
 from revisions.comparison.ranking import Sizes
 from revisions.comparison.rows import RowPlan, Rows
@@ -273,13 +273,7 @@ class Dossier:
         return log.trail(made, self.lang, focus=focus)
 
     def notes(self) -> list[str]:
-        marked = {
-            t.series.source
-            for row in self.moved
-            for terms in row.terms
-            for t in terms
-            if t.series.reconstructed
-        }
+        marked = reconstructed_sources(self.moved)
         said = {*self.on_totals(), *self.on_sources()}
         notes = [*self.comparison.plan.notes, *notes_on(self.comparison, self._maker.impact)]
         notes += [*rest_notes(self.comparison), *factor_notes(self.sides, self.lang)]

@@ -11,7 +11,7 @@ from methods.definitions import in_language
 from methods.rounding import beyond_15_digits
 from methods.values import ZERO
 from revisions.attribution.reasons import Reasons, in_turn, reasons_for
-from revisions.comparison.comparison import Comparison, Move, Row
+from revisions.comparison.comparison import Comparison, Move, Row, reconstructed_sources
 from revisions.comparison.impact import Impact
 from revisions.comparison.notes import notes_on
 from revisions.comparison.ranking import Sizes
@@ -42,10 +42,10 @@ def changes_table(history: History, comparison: Comparison, asked: Asked) -> Tab
     if asked.by_size:
         sizes = Sizes(comparison, impact, [row for row, _ in figures])
         figures.sort(key=lambda each: sizes.of(each[0], each[0].moves[0]), reverse=True)
-    lines, noise, marked = list[tuple[Cell, ...]](), set[tuple[Cell, ...]](), set[str]()
+    lines, noise = list[tuple[Cell, ...]](), set[tuple[Cell, ...]]()
+    marked = reconstructed_sources({row.key: row for row, _ in figures}.values())
     for row, effects in figures:
         (move,), (*labels, unit) = row.moves, row.key
-        marked.update(t.series.source for own in row.terms for t in own if t.series.reconstructed)
         for origin in in_turn(effects):
             said = origin.change.header.author, in_language(origin.reason, lang)
             lines.append((*labels, int(move.year), origin.number, *said, effects[origin], unit))

@@ -15,7 +15,7 @@ from revisions.attribution.causes import CAUSES, Causes, Part
 from revisions.attribution.implied import factor_word
 from revisions.attribution.mixing import Shares
 from revisions.attribution.reasons import reasons_for
-from revisions.comparison.comparison import Comparison, Row
+from revisions.comparison.comparison import Comparison, Row, reconstructed_sources
 from revisions.comparison.impact import Impact, impacts_of, percent_of
 from revisions.comparison.leaf_rows import head_of, leaf_rows
 from revisions.comparison.notes import notes_on, rest_notes
@@ -88,9 +88,7 @@ def recalculation(history: History | None, comparison: Comparison, asked: Asked)
     if causes and history:
         notes += [*factor_notes(sides, lang), *method_notes(comparison)]
         notes += reason_notes(comparison, behind)
-    marked = {
-        t.series.source for row in rows for own in row.terms for t in own if t.series.reconstructed
-    }
+    marked = reconstructed_sources(rows)
     notes += reconstruction_notes(sides, as_sources(marked), lang)
     title = say(
         "title.top" if asked.top else "title.diff",

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from decimal import Decimal, localcontext
 
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from known_tonnes import CODES, GROUPS, GWP, LAND, SECTORS, YEARS, Box, two_submissions
 
@@ -19,7 +19,7 @@ NATIONAL = ("with-lulucf", "without-lulucf")
 
 def seeded(test):
     """A smaller seed gives no simpler tables, so a failure is not shrunk."""
-    return settings(phases=[Phase.generate])(given(st.integers(0, 10**9))(test))
+    return settings(phases=[Phase.explicit, Phase.generate])(given(st.integers(0, 10**9))(test))
 
 
 def known(world, party, scope, gas, year, **labels):
@@ -62,6 +62,8 @@ def is_near(one, other):
 
 
 @seeded
+@example(17)  # A filter asks for a gas that gave way to another breakdown.
+@example(28)
 def test_totals_are_the_known_tonnes(seed):
     drawn = two_submissions(seed)
     ledger, (old, new) = drawn.bench.ledger, drawn.worlds
@@ -79,6 +81,8 @@ def test_totals_are_the_known_tonnes(seed):
 
 
 @seeded
+@example(32)  # A source moves under a parent that only one side has.
+@example(48)  # A national total of one gas crosses the sectors.
 def test_leaves_impacts_effects_and_causes_add_up_to_the_change_of_the_total(seed):
     drawn = two_submissions(seed)
     change = change_of_total(drawn)
@@ -100,6 +104,7 @@ def test_leaves_impacts_effects_and_causes_add_up_to_the_change_of_the_total(see
 
 
 @seeded
+@example(181)  # A new figure holds parts that are compared outside it.
 def test_the_causes_of_its_pairs_leave_nothing_of_a_row_s_difference(seed):
     """A row rounds its causes so that they add up. That must hide no more than last digits."""
     history = history_of(two_submissions(seed).bench.ledger)
