@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 
 from methods.accounts.crossings import around_both
 from methods.accounts.entries import Entry, Key, Term
@@ -10,6 +11,7 @@ from methods.accounts.overlaps import Index, covers, covers_overlap, includes, i
 from methods.units.conversions import gas_conversion
 from methods.units.gases import family
 from methods.units.potentials import GwpSet, potential
+from methods.values import ZERO
 
 ByKey = dict[Key, list[Term]]
 
@@ -39,7 +41,12 @@ class LoneLeaf:
             return wider[:1]
         if not entry.has_number(year) or is_last_digits(entry, year):
             return [each for each in wider if year not in each.within_rounding][:1]
-        return [each for each in found if self._has_room(each, year)]
+        size = residual_of(entry, year)
+        for inner in (each for each in found if covers(entry, each)):
+            factor = gas_conversion(inner.gas, inner.unit, entry.unit, self._gwp)
+            size -= residual_of(inner, year) * (factor or ZERO)
+        size = min(size or residual_of(entry, year), residual_of(entry, year), key=abs)
+        return [each for each in found if self._has_room(each, year, size)]
 
     def _shares_tonnes(self, other: Entry, year: str) -> bool:
         entry = self._entry
@@ -58,16 +65,17 @@ class LoneLeaf:
             for each, leaves in between
         )
 
-    def _has_room(self, other: Entry, year: str) -> bool:
-        """A figure that its parts explain has room only for what is as small as its rounding."""
+    def _has_room(self, other: Entry, year: str, size: Decimal) -> bool:
+        """A figure that its parts explain has room only for what is as small as its rounding.
+
+        `size` is what the leaf has beyond the other side's figures inside it.
+        """
         entry = self._entry
         if year not in other.within_rounding:
             return True
         if not is_last_digits(other, year):
             factor = gas_conversion(entry.gas, entry.unit, other.unit, self._gwp)
-            if not factor or abs(residual_of(entry, year) * factor) <= abs(
-                residual_of(other, year)
-            ):
+            if not factor or abs(size * factor) <= abs(residual_of(other, year)):
                 return year in entry.within_rounding or bool(factor)
         # Or this side takes the leaf off the same figure, which then has that much less.
         return any(

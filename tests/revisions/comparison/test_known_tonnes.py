@@ -120,6 +120,7 @@ def test_the_causes_of_its_pairs_leave_nothing_of_a_row_s_difference(seed):
 
 
 @seeded
+@example(1266)  # A residual that could be rounding lies in a coarser leaf of the other side.
 def test_more_or_less_detail_is_no_recalculation(seed):
     drawn = two_submissions(seed, revised=False)
     for year in YEARS:
