@@ -74,15 +74,25 @@ class Sides:
         self.attributes = self._attributes()
         self.selected = self._filtered(of_sources, everything)
 
+    @cached_property
+    def _relatives(self) -> set[str]:
+        """The sources with an equation that lie above or under a chosen one, on any side."""
+        found, chosen = set(), self.chosen or set()
+        steps = set(map(identity, chosen))
+        for side in self.inventories if chosen else ():
+            above = {step for name in chosen for step in side.tree.place(name)} - {EVERYTHING}
+            for name in side.state.sources:
+                if identity(name) in above or not steps.isdisjoint(side.tree.place(name)):
+                    found.add(self.renames.common(side.state, name))
+        return found
+
     def _load(self, side: Inventory) -> list[Series]:
         """A source with an equation is computed only if it can overlap a chosen one."""
         if self.chosen is None:
             return side.series()
-        own = [name for name in side.state.sources if name in self.chosen]
-        series, steps = side.computed(own), set(map(identity, self.chosen))
-        above = {step for name in self.chosen for step in side.tree.place(name)} - {EVERYTHING}
+        series = side.computed([name for name in side.state.sources if name in self.chosen])
         for name in side.state.sources:
-            is_relative = identity(name) in above or not steps.isdisjoint(side.tree.place(name))
+            is_relative = self.renames.common(side.state, name) in self._relatives
             if is_relative and name not in self.chosen:
                 with suppress(Refusal):  # It was not asked for, and a draft may be unfinished.
                     series = series + side.computed([name])
@@ -112,7 +122,7 @@ class Sides:
 
     def _shared_accounts(self, side: Inventory, series: list[Series]) -> Accounts:
         """The questions of one command share the accounts that have the same series."""
-        loaded = self.chosen if side.state.sources else None
+        loaded = (self.chosen, self._relatives) if side.state.sources else None
         key = Accounts, self.rules_of(side), self.renames.of(side), loaded, self._parties
         return side.remembered(key, lambda: self.accounts_of(side, series))
 

@@ -130,6 +130,7 @@ def test_more_or_less_detail_is_no_recalculation(seed):
 
 
 @seeded
+@example(499)  # A source with an equation leaves the chosen category.
 def test_a_filter_selects_rows_and_changes_none(seed):
     drawn = two_submissions(seed)
     ledger, chance = drawn.bench.ledger, drawn.chance
