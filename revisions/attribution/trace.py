@@ -71,10 +71,6 @@ class Trace:
         self._comparison, self._sides = comparison, comparison.sides
         names = comparison.previous.name, comparison.latest.name
         self.replay = Replay(history, *names, self._sources_needed())
-        self._reaches = [
-            (side, Reach(side.calculator, partial(self._changes, side)))
-            for side in (comparison.latest, comparison.previous)
-        ]
         self._latest_links: tuple[str, list[Link]] | None = None
 
     def _sources_needed(self) -> set[str] | None:
@@ -206,6 +202,12 @@ class Trace:
         if not set(source.memo_dimensions({GAS: gas, **own})) <= {GAS, *view.where}:
             return None
         return plain_gas(gas), tuple(sorted(own.items()))
+
+    @cached_property
+    def _reaches(self) -> list[tuple[Inventory, Reach]]:
+        """Made only on demand: they refer back to the trace, and so keep it in memory."""
+        sides = self._comparison.latest, self._comparison.previous
+        return [(side, Reach(side.calculator, partial(self._changes, side))) for side in sides]
 
     def edits_behind(self, quantity: str, years: Years) -> dict[Pairs, dict[str, list[Authored]]]:
         """By labels and year, the edits that reach the values of a quantity on either side."""
