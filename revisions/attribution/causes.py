@@ -124,7 +124,8 @@ class Causes:
             if all(own.terms):
                 yield from self._of_both(own, unit, alike)
             elif any(own.terms):
-                yield from (self._of_one_side(own, unit, year) for year in alike)
+                for year in alike:
+                    yield from self._of_one_side(own, unit, year)
 
     def _moved_years(self, pair: Pair, unit: str, years: list[str]) -> list[str]:
         old, new = pair.terms
@@ -239,7 +240,7 @@ class Causes:
         values = (term.value(year) for term in converted(terms, unit, self._sets[side]))
         return sum(map(amount, values), ZERO)
 
-    def _of_one_side(self, pair: Pair, unit: str, year: str) -> Part:
+    def _of_one_side(self, pair: Pair, unit: str, year: str) -> list[Part]:
         """A number that the row has on one side only.
 
         If the other side lacks it too, that is coverage. But it may have it in another row. Let a
@@ -251,15 +252,15 @@ class Causes:
         difference = size if side == LATEST else -size
         whole = self._comparison.alignment.whole.get(pair.head.key, pair).in_year(year)
         if pair.is_opened:
-            return Part(pair, year, {"coverage": difference})
+            return [Part(pair, year, {"coverage": difference})]
         if not all(whole.terms):
             role = self._covering_role(entry, year)
             # New activity would have come in whatever the value of its factor.
             spared = "factor" if role == "activity" else ""
-            return Part(pair, year, {self._coverage(role): difference}, spared=spared)
+            return [Part(pair, year, {self._coverage(role): difference}, spared=spared)]
         carrier = self._carrier(pair, whole, unit, year)
         if side == PREVIOUS or not carrier.brings_causes:
-            return Part(pair, year, {carrier.cause: difference})
+            return [Part(pair, year, {carrier.cause: difference})]
         # The old row lost the tonnes as they were. This one gains them so, with its share of
         # whatever else moved them. So the causes of all the rows add up to those of the pair.
         members = {term.entry for term in whole.terms[side]}
@@ -267,12 +268,12 @@ class Causes:
         fraction = Decimal(len(own)) / len(whole.terms[side])
         if latest := self._size(side, whole.terms[side], unit, year):
             fraction = self._size(side, own, unit, year) / latest
-        shares: Shares = defaultdict(Decimal, {carrier.cause: size})
+        brought = []
         for each in self._of_both(whole, unit, [year]):
-            for cause, share in each.shares.items():
-                shares[cause] += share * fraction
-                shares[carrier.cause] -= share * fraction
-        return Part(pair, year, shares)
+            shares = {cause: share * fraction for cause, share in each.shares.items()}
+            brought.append(each._replace(shares=shares))
+            size -= sum(shares.values(), ZERO)
+        return [Part(pair, year, {carrier.cause: size}), *brought]
 
     def _carrier(self, pair: Pair, whole: Pair, unit: str, year: str) -> "_Carrier":
         """The cause that moved the tonnes of a whole pair from one row to another."""

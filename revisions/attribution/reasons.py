@@ -173,7 +173,10 @@ class Reasons:
             names = ((row.key, pair.head.key) for pair in row.pairs)
             reaching = {origin for name in names for origin in self.of_leaves.origins_behind(name)}
         effects = self.effects_on(row) if len(reaching) > 1 else {}
+        is_one_source = row.pairs is None and self.comparison.plan.by_source
         for part in parts:
+            if is_one_source and part.split and part.pair.head.source != row.key[0]:
+                continue  # It is of an equation under this figure, whose own row has its reasons.
             causes = {cause for cause, share in part.shares.items() if share}
             if len(reaching) == 1:  # Its effect is the whole difference.
                 yield from ((part, cause, origin) for cause in causes for origin in reaching)

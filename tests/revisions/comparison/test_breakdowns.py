@@ -115,5 +115,7 @@ def test_land_is_found_from_the_scheme_of_codes(bench, rows, expected):
 def test_the_impacts_of_a_new_parent_and_its_parts_add_up_to_the_change_of_the_total():
     """The total goes from 260 to 1,818 t."""
     ledger = Ledger.create(":memory:", example="drum-voc", author="compiler")
-    impacts = diff(ledger, "prtr", "volatile", year=2005).column("impact_percent")
-    assert near(sum(impacts), "85.70", "0.005")
+    table = diff(ledger, "prtr", "volatile", year=2005, causes=True)
+    assert near(sum(table.column("impact_percent")), "85.70", "0.005")
+    (on_method,) = [note for note in table.notes if note.startswith("method")]
+    assert on_method.startswith("method (maker-x): change 5")
