@@ -214,7 +214,7 @@ class _Settlement:
         return {
             year: others
             for year, others in found.items()
-            if is_land or not self._is_only_rounding(others, done, year)
+            if is_land or not self._is_only_noise(others, done, year)
         }
 
     def _between(self, one: Entry, other: Entry) -> list[Entry]:
@@ -228,9 +228,9 @@ class _Settlement:
             and (includes(one, each) or includes(other, each))
         ]
 
-    def _is_only_rounding(self, others: list[Entry], entry: Entry, year: str) -> bool:
-        """Whether their residuals are within rounding, and too small to have the entry's."""
-        if not all(year in other.within_rounding for other in others):
+    def _is_only_noise(self, others: list[Entry], entry: Entry, year: str) -> bool:
+        """Whether their residuals are only last digits, and too small to have the entry's."""
+        if not all(is_last_digits(other, year) for other in others):
             return False
         room = ZERO
         for other in others:

@@ -64,6 +64,7 @@ def is_near(one, other):
 @seeded
 @example(17)  # A filter asks for a gas that gave way to another breakdown.
 @example(28)
+@example(1400)  # A residual that could be rounding crosses another breakdown.
 def test_totals_are_the_known_tonnes(seed):
     drawn = two_submissions(seed)
     ledger, (old, new) = drawn.bench.ledger, drawn.worlds
