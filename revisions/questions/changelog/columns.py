@@ -155,8 +155,12 @@ class Resubmission:
                 yield source, column
 
     def _whole(self, source: str, status: str, opening: str) -> Revision:
-        """A source that only one side estimates."""
-        effects = [each for own in self._effects.values() for each in own]
+        """A source that only one side estimates. The effect on a figure is that of all causes."""
+        sizes: dict[Effect, Decimal] = defaultdict(Decimal)
+        for of_cause in self._effects.values():
+            for each in of_cause:
+                sizes[each._replace(size=ZERO)] += each.size
+        effects = [each._replace(size=size) for each, size in sizes.items()]
         origins = self._reasons.of_source(source) or self._reasons.of_definition(source, "method")
         said = [say(opening, self._lang), *self._said(source, origins, is_leading=True)]
         text = "\n".join(filter(None, [said[0], _short(said[1:]), self._sizes(source, effects)]))

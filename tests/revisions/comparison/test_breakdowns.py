@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 from workbench import figures, near, shared
 
 from ledger import Ledger
-from revisions import diff, series, totals
+from revisions import changelog, diff, series, totals
 
 BY_FUEL_AND_CATEGORY = """\
 code,fuel,gas,unit,2020
@@ -119,3 +119,5 @@ def test_the_impacts_of_a_new_parent_and_its_parts_add_up_to_the_change_of_the_t
     assert near(sum(table.column("impact_percent")), "85.70", "0.005")
     (on_method,) = [note for note in table.notes if note.startswith("method")]
     assert on_method.startswith("method (maker-x): change 5")
+    log = changelog(ledger, source="national", submission="volatile")
+    assert "+1,818 t" in " ".join(log.column("text"))
