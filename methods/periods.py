@@ -83,6 +83,14 @@ def by_year(row: Mapping[str, T], years: Years) -> Mapping[str, T]:
     return {year: row[period] for year, period in _assignment(periods, years)}
 
 
+def years_by_text(row: Mapping[str, str], years: Years) -> dict[str, Years]:
+    """Each text in a row of periods, such as a formula, with the years in which it holds."""
+    found: dict[str, list[str]] = {}
+    for year, text in by_year(row, years).items():
+        found.setdefault(text, []).append(year)
+    return {text: tuple(own) for text, own in found.items()}
+
+
 def named_years(periods: Iterable[str]) -> Years:
     """The years that periods spell out: all of a closed range, and the end of an open one."""
     years: set[int] = set()

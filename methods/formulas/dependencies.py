@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable
 from graphlib import CycleError, TopologicalSorter
 
-from methods.definitions import Model, Quantity, Source, labels_of
+from methods.definitions import Model, Pairs, Quantity, Source, labels_of
 from methods.formulas.parsing import Subject, named_by, parse_formula
 from methods.formulas.time_functions import FUNCTIONS
 from methods.problems import Problem, quoted, suggest
 
 LONGEST_CHAIN = 200
+# For each subject: its labels that are read, and in which years.
+Reads = dict[Subject, dict[Pairs, set[str]]]
 
 
 def definition(model: Model, subject: Subject) -> Source | Quantity | None:

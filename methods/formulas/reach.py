@@ -17,7 +17,7 @@ from methods.formulas.parsing import Node, Subject, parse_formula
 from methods.formulas.reshaping import LabelMap
 from methods.formulas.time_functions import span_of, years_read
 from methods.formulas.total_labels import rest_label, total_labels
-from methods.periods import Years, by_year, covers
+from methods.periods import Years, covers, years_by_text
 from methods.values import Computed, Keys
 
 _MOST_HELD = 200
@@ -91,11 +91,8 @@ class Reach:
         self, formulas: Mapping[str, str], years: Years, through: Subject | None = None
     ) -> Iterator[Reached]:
         """What is reached in the formula of each period, or only `through` one of its names."""
-        years_of: dict[str, list[str]] = defaultdict(list)
-        for year, formula in by_year(formulas, years).items():
-            years_of[formula].append(year)
-        for formula, own in years_of.items():
-            reached = self._push(parse_formula(formula), tuple(own), through)
+        for formula, own in years_by_text(formulas, years).items():
+            reached = self._push(parse_formula(formula), own, through)
             if reached.hits:
                 yield reached
 

@@ -91,6 +91,11 @@ def potential(gas: str, gwp: GwpSet) -> Decimal | None:
     return table.get(folded(name)) or table.get(folded(family(name)))
 
 
+def set_with_methane(value: Decimal) -> str:
+    """The set in which methane has that GWP, or "" if there is none."""
+    return next((name for name in GWP_SETS if potential("CH4", GwpSet(name)) == value), "")
+
+
 def in_use(name: str, gases: Iterable[str]) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
     """For a seal: the GWP of each gas, or "" if the set has none, and the shares of each blend."""
     values: dict[str, str] = {}

@@ -12,18 +12,16 @@ from typing import NamedTuple
 from ledger.inventory import Inventory
 from methods.definitions import Labels, Pairs, Quantity, Source
 from methods.formulas.arrays import Array, Filled, lacks
-from methods.formulas.dependencies import definition
+from methods.formulas.dependencies import Reads, definition
 from methods.formulas.parsing import Node, Subject, parse_formula
 from methods.formulas.reshaping import LabelMap
 from methods.formulas.time_functions import span_of, years_read
 from methods.formulas.total_labels import rest_label, total_labels
-from methods.periods import Years, by_year
+from methods.periods import Years, years_by_text
 from methods.units.conversions import Unit
 from methods.values import Computed
 
 Bound = Mapping[str, str]
-# For each subject: its labels that are read, and in which years.
-Reads = dict[Subject, dict[Pairs, set[str]]]
 
 
 class Strand(NamedTuple):
@@ -67,10 +65,7 @@ def written(found: Source | Quantity | None) -> Mapping[str, str]:
 
 @lru_cache(maxsize=256)
 def _years_by_formula(formulas: tuple[tuple[str, str], ...], years: Years) -> Mapping[str, Years]:
-    found: dict[str, list[str]] = defaultdict(list)
-    for year, formula in by_year(dict(formulas), years).items():
-        found[formula].append(year)
-    return {formula: tuple(own) for formula, own in found.items()}
+    return years_by_text(dict(formulas), years)
 
 
 class Lineage:

@@ -15,7 +15,7 @@ from ledger.history import History
 from ledger.inventory import Inventory
 from ledger.provenance import Origin
 from methods.definitions import GAS, Labels, Pairs, Source, labels_of
-from methods.formulas.dependencies import upstream
+from methods.formulas.dependencies import Reads, upstream
 from methods.formulas.parsing import Subject, named_by
 from methods.formulas.reach import Changed, Reach, Start
 from methods.periods import Years
@@ -29,7 +29,6 @@ from revisions.attribution.edits import (
     SettingEdit,
     WholeEdit,
 )
-from revisions.attribution.lineage import Reads
 from revisions.attribution.mixing import aspect_of, is_stock, with_stocks
 from revisions.attribution.replay import Replay
 from revisions.attribution.survivors import Authored

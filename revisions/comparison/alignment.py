@@ -98,8 +98,10 @@ class Alignment:
     def _place_second_breakdowns(self, side: int) -> None:
         """A figure that gave way to another breakdown, on one side only, goes with their total."""
         accounts = self._accounts[side]
-        others = {e.key: e for e in self._accounts[1 - side].entries} if accounts.crossings else {}
-        for entry in accounts.entries if accounts.crossings else ():
+        if not accounts.crossings:
+            return
+        others = {entry.key: entry for entry in self._accounts[1 - side].entries}
+        for entry in accounts.entries:
             years = entry.excluded_as(Exclusion.CROSSING)
             years -= others[entry.key].series.cells.keys() if entry.key in others else set()
             for total in sorted(accounts.wider(entry), key=innermost_first) if years else ():

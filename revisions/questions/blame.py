@@ -8,7 +8,7 @@ from ledger.book import history_of, question
 from ledger.inventory import Inventory
 from ledger.provenance import REPORTED, Origin
 from methods.definitions import Pairs, Quantity, Row, labels_of
-from methods.formulas.dependencies import definition, subjects, upstream
+from methods.formulas.dependencies import Reads, definition, subjects, upstream
 from methods.formulas.label_units import read_as, unit_of
 from methods.formulas.parsing import Subject
 from methods.periods import Years, bounds, named_years, period_for
@@ -16,7 +16,7 @@ from methods.problems import Refusal, quoted, refuse, suggest
 from methods.statements import METHODS
 from methods.values import value_of
 from revisions.attribution.authors import Authors
-from revisions.attribution.lineage import Lineage, Reads, Strand, node_for
+from revisions.attribution.lineage import Lineage, Strand, node_for
 from revisions.comparison.selection import Names, View, chosen_sources, names, view_of
 from revisions.wording.footnotes import as_sources, reconstruction_notes
 from revisions.wording.naming import Naming

@@ -16,7 +16,7 @@ from methods.categories import TOTAL_WITH_LAND
 from methods.definitions import Pairs
 from methods.problems import Invalid, counted, listed, quoted
 from methods.units.gases import ALL_GASES, known_gas
-from methods.units.potentials import GWP_SETS, GwpSet, potential
+from methods.units.potentials import set_with_methane
 
 _CORNER = re.compile(r"(?i)\s*greenhouse\s+gas\s+source")
 _EQUIVALENT = re.compile(r"(?i)co2\s*eq")
@@ -155,9 +155,7 @@ def _gwp_set(reading: Reading, grids: list[Grid]) -> str:
                 mass, weighted = line.cells[-1], grid.rows[row][line.spots[-1][3]]
                 if isinstance(mass, Native) and isinstance(weighted, Native) and Decimal(mass):
                     ratio = round(Decimal(weighted) / Decimal(mass), 2)
-                    return next(
-                        (each for each in GWP_SETS if potential("CH4", GwpSet(each)) == ratio), ""
-                    )
+                    return set_with_methane(ratio)
     return ""
 
 

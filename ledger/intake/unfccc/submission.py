@@ -25,7 +25,7 @@ from methods.implied import ACTIVITY, ACTIVITY_BESIDE, FUEL
 from methods.periods import spans
 from methods.problems import Invalid, Problem, Refusal, counted, listed, quoted
 from methods.units.conversions import conversion, is_equivalent
-from methods.units.potentials import GWP_SETS, GwpSet, potential
+from methods.units.potentials import set_with_methane
 
 Spread = dict[Head, list[tuple[str, str, str, int, int]]]
 
@@ -161,9 +161,7 @@ def _gwp_set(found: Contents) -> str:
             scale = conversion(f"{own} CO2 eq", unit) if own else None
             if scale and type(mass.text) is Native and Decimal(mass.text):
                 ratio = round(Decimal(weighted.text) / Decimal(mass.text) / scale, 1)
-                return next(
-                    (each for each in GWP_SETS if potential("CH4", GwpSet(each)) == ratio), ""
-                )
+                return set_with_methane(ratio)
     return ""
 
 

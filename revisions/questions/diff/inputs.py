@@ -9,13 +9,12 @@ from typing import Any
 from ledger.history import History
 from methods.categories import natural
 from methods.definitions import Quantity, Source
-from methods.formulas.dependencies import subjects
+from methods.formulas.dependencies import Reads, subjects
 from methods.formulas.parsing import Subject, parse_formula
 from methods.periods import spans
 from methods.units.gases import plain_gas
 from revisions.attribution.changed_inputs import ChangedValue, changed_reported, changed_values
 from revisions.attribution.edits import Edit, FieldEdit, WholeEdit
-from revisions.attribution.lineage import Reads
 from revisions.attribution.mixing import aspect_of
 from revisions.attribution.reasons import in_turn, reasons_for
 from revisions.attribution.survivors import Authored
